@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-from etabus.common import InputError, partial_name
+from etabus.common import Estimates, InputError, partial_name
 from etabus.core import DeviceError, RunStopped
 from etabus.records import format_estimates
 
@@ -15,14 +15,20 @@ from ._terminal import emit
 
 
 @contextlib.contextmanager
-def keeping_rows(output: Path | None, inputs: Iterable[Path | None] = (), *, or_print: bool = False) -> Iterator[None]:
+def keeping_rows(
+    output: Path | None,
+    inputs: Iterable[Path | None] = (),
+    *,
+    or_print: bool = False,
+    as_csv: Callable[[Estimates], str] = format_estimates,
+) -> Iterator[None]:
     """If the device fails in mid-run, keep its rows so far: beside `output`, which stays as it was, or else printed."""
     try:
         yield
     except RunStopped as error:
         if not len(error.estimates.t) or not (output or or_print):
             raise
-        text = format_estimates(error.estimates)
+        text = as_csv(error.estimates)
         try:
             if output:
                 (place,) = save({_unused_name(output): text}, inputs)

@@ -18,6 +18,7 @@ from ._pmu import Pmu, check_pmus
 TapSide = Literal["local", "remote"]
 
 _MOST_BRANCHES, _MOST_CHANNELS = 256, 2000
+_MOST_DELAY_S = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +26,8 @@ class Branch:
     """A line or transformer as a pi model, per unit.
 
     `tap` and `shift_deg` stand at the `tap_side` end, MATPOWER's "from" end. `current` names the branch's own
-    current, flowing out of this bus, and `closed` a 0/1 column with the breaker's state.
+    current, flowing out of this bus, and `closed` a 0/1 column with the breaker's state. The neighbor's phasors are
+    `delay_s` older than the local ones in the same row.
     """
 
     neighbor: str
@@ -37,6 +39,7 @@ class Branch:
     tap_side: TapSide = "local"
     current: str | None = None
     closed: str | None = None
+    delay_s: float = 0.0
 
     def __post_init__(self) -> None:
         check_names(self, "neighbor", optional=("current", "closed"))
@@ -48,6 +51,7 @@ class Branch:
             raise InputError("tap: must be above 0; a line has tap = 1")
         check_number("tap", self.tap, 1e-3, 1e3)
         check_number("shift_deg", self.shift_deg, -360, 360)
+        check_number("delay_s", self.delay_s, 0, _MOST_DELAY_S)
         check_choice("tap_side", self.tap_side, get_args(TapSide))
 
     def admittances(self) -> tuple[complex, complex]:

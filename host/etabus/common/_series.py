@@ -75,6 +75,7 @@ class Estimates:
 
     From samples, `t_stamp` is `t` less the group delay, and `phasor` the front end's voltage at that time. `extras`
     holds what optional parts add, by the name of its CSV column: numbers, with NaN for unknown, or text.
+    `uncertainty_hz` is one standard deviation of the error of `frequency_hz`, and NaN for a method that gives none.
     """
 
     t: Reals
@@ -86,6 +87,11 @@ class Estimates:
     t_stamp: Reals | None = None
     phasor: Phasors | None = None
     extras: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    uncertainty_hz: Reals = field(default_factory=lambda: np.empty(0))
+
+    def __post_init__(self) -> None:
+        if not len(self.uncertainty_hz):
+            object.__setattr__(self, "uncertainty_hz", np.full(len(self.t), np.nan))
 
     @property
     def trusted(self) -> NDArray[np.bool_]:

@@ -39,8 +39,11 @@ def format_truth(truth: Truth) -> str:
     return _csv([("t", _TIME, truth.t), ("rho", _MEASURED, truth.eta.real), ("omega", _MEASURED, truth.eta.imag)])
 
 
-def format_estimates(estimates: Estimates) -> str:
-    """`t,rho,omega,frequency_hz,rocof_hz_s,status`; from samples `t_stamp,v_mag,v_deg`; then each of the extras."""
+def format_estimates(estimates: Estimates, *, uncertainty: bool = False) -> str:
+    """`t,rho,omega,frequency_hz,rocof_hz_s,status`; from samples `t_stamp,v_mag,v_deg`; then each of the extras.
+
+    `uncertainty` adds `uncertainty_hz` as the last column.
+    """
     columns: list[_Column] = [("t", _TIME, estimates.t)]
     columns += [_decimal(name, getattr(estimates, name)) for name in ("rho", "omega", "frequency_hz", "rocof_hz_s")]
     codes, which = np.unique(estimates.status, return_inverse=True)
@@ -54,6 +57,8 @@ def format_estimates(estimates: Estimates) -> str:
             columns.append(_decimal(name, values))
         else:
             columns.append((name, "%d" if values.dtype.kind in "biu" else _TEXT, values))
+    if uncertainty:
+        columns.append(_decimal("uncertainty_hz", estimates.uncertainty_hz))
     return _csv(columns)
 
 

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 from pathlib import Path
 from typing import Annotated
+
+import typer
 
 from .. import _groups as groups
 from .. import _options as options
@@ -26,6 +29,9 @@ def estimate(
     ] = None,
     pmu_class: options.PmuClass = None,
     exponents: options.Exponents = False,
+    uncertainty: Annotated[
+        bool, typer.Option("--uncertainty", help="Add uncertainty_hz: one standard deviation of the frequency's error.")
+    ] = False,
     choice: groups.Choice,
     serial: groups.Serial,
     progress: options.ShowProgress = None,
@@ -54,14 +60,18 @@ def estimate(
     link = serial.link()
     if output is not None and prints_to(output, "-o", as_json):
         output = None
-    with keeping_rows(output, [record, bus], or_print=not as_json), working("Estimating", progress) as advance:
+    as_csv = functools.partial(format_estimates, uncertainty=uncertainty)
+    with (
+        keeping_rows(output, [record, bus], or_print=not as_json, as_csv=as_csv),
+        working("Estimating", progress) as advance,
+    ):
         case = open_case(
             record, bus, voltage=voltage, nominal_hz=nominal, window_s=window, pmu_class=pmu_class and pmu_class.upper()
         )
         setup = choice.setup().tuned_for(case.record.rate)
         trial = setup.trial(case, link=link, progress=advance, exponents=exponents)
         estimates = trial.estimates
-        files = [] if output is None else save({output: format_estimates(estimates)}, [record, bus])
+        files = [] if output is None else save({output: as_csv(estimates)}, [record, bus])
     summary = summarize(estimates)
     operated = operations(case.bus, estimates)
     found = last_exponents(estimates)
@@ -85,7 +95,7 @@ def estimate(
         *(f"element {each.name} ({each.setting}): {each.outcome}" for each in operated),
     ]
     if output is None:
-        emit(format_estimates(estimates))
+        emit(as_csv(estimates))
         remark(*lines)
     else:
         say(*lines, f"wrote {output}")
