@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import errno
 import os
+import re
 import select
 import sys
 
@@ -13,6 +14,7 @@ import serial
 from ._errors import DeviceError
 
 _POLL_S = 0.005
+_WINDOWS_ERROR = re.compile(r"Error\((\d+), .*, None, \d+\)$")  # there, pyserial keeps only the text of the cause
 
 
 class Line:
@@ -56,10 +58,14 @@ class Line:
             if data := os.read(self._descriptor, 4096):
                 return data
         except BlockingIOError:
-            return b""
+            if self._descriptor is None:
+                return b""
         except OSError as error:
             raise _gone(error) from None
-        raise _gone(None)
+        # Bytes had come, and are not there now. Unless the port has hung up, another reader was quicker.
+        if any(events & (select.POLLHUP | select.POLLERR) for _, events in self._arrivals.poll(0)):
+            raise _gone(None)
+        raise DeviceError("another program is reading the port, and takes the replies; close it", "busy")
 
     def close(self) -> None:
         self._descriptor = None
@@ -78,7 +84,10 @@ class Line:
 def _cannot_open(error: Exception) -> DeviceError:
     cause = error.__context__ or error  # pyserial wraps the system's error
     number = getattr(error, "errno", None) or next(iter(cause.args), None)
-    if number in (errno.EAGAIN, errno.EBUSY):
+    if on_windows := _WINDOWS_ERROR.search(str(error)):
+        number = int(on_windows[1])
+    # Windows gives a port to one program at a time, and denies access to the next.
+    if number in (errno.EAGAIN, errno.EBUSY) or (number == errno.EACCES and (on_windows or sys.platform == "win32")):
         return DeviceError("the port is busy; close the terminal or other program that has it open", "busy")
     advice: dict[object, str] = {
         errno.ENOENT: "there is no such port; 'python -m serial.tools.list_ports' lists them",
@@ -90,5 +99,7 @@ def _cannot_open(error: Exception) -> DeviceError:
 
 
 def _gone(error: OSError | None) -> DeviceError:
+    if "multiple access" in str(error):  # pyserial's own read cannot tell the two apart
+        return DeviceError("the device was unplugged, or another program is reading the port", "port")
     cause = f" ({error.strerror or error})" if error else ""
     return DeviceError(f"the port has gone{cause}; the device was unplugged or its process ended", "port")

@@ -6,6 +6,7 @@ import signal
 import socket
 import threading
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 import serial
@@ -13,7 +14,7 @@ import serial
 import golden
 from etabus.common import InputError
 from etabus.core import DeviceError, Estimator, Link, RunStopped, design
-from etabus_hil import connect
+from etabus_hil import _line, connect
 from etabus_hil._frames import Deframer, frame
 from rigs import assert_same, eventful, relayed, running_model, scripted
 from synthetic import make_bus, run
@@ -62,6 +63,37 @@ def test_a_busy_port_is_refused_and_its_user_is_not_disturbed():
     with running_model() as (_, port), Estimator(bus, 240, target=port) as first:
         assert failure(port)[0] == "busy"
         assert_same(first.run(record), run(bus, record))
+
+
+def test_a_port_that_another_program_reads_is_busy_and_not_unplugged(monkeypatch):
+    """The other program takes no lock, as `cat` takes none. Here it always wins the race for the reply."""
+    with running_model() as (_, port), serial.Serial(port, timeout=0.05) as other:
+
+        def outrun(descriptor, size):
+            other.read(4096)
+            return os.read(descriptor, size)
+
+        monkeypatch.setattr(_line, "os", SimpleNamespace(read=outrun, write=os.write))
+        kind, message = failure(port)
+    assert (kind, "another program is reading" in message) == ("busy", True)
+
+
+@pytest.mark.parametrize(
+    ("cause", "kind", "words"),
+    [
+        ("PermissionError(13, 'Access is denied.', None, 5)", "busy", "close the terminal"),
+        ("PermissionError(13, 'Zugriff verweigert', None, 5)", "busy", "close the terminal"),
+        ("FileNotFoundError(2, 'The system cannot find the file specified.', None, 2)", "port", "no such port"),
+        ("OSError(22, 'The semaphore timeout period has expired.', None, 121)", "port", "semaphore"),
+    ],
+)
+def test_errors_as_pyserial_words_them_on_windows(monkeypatch, cause, kind, words):
+    def refuse(name, *_, **__):
+        raise serial.SerialException(f"could not open port {name!r}: {cause}")
+
+    monkeypatch.setattr(serial, "serial_for_url", refuse)
+    found, message = failure("COM3")
+    assert (found, words in message) == (kind, True)
 
 
 def test_a_line_that_is_all_noise():
