@@ -1,11 +1,14 @@
-# The core as a static library: add_subdirectory(c_core), then link etabus::core.
+# The core as a static library: link etabus::etabus, or etabus::core, which is the same.
 cmake_minimum_required(VERSION 3.16)
-project(etabus_core LANGUAGES C)
+file(STRINGS include/etabus/version.h version REGEX "define ETABUS_VERSION ")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(etabus_core VERSION ${version} LANGUAGES C)
 
 file(GLOB sources CONFIGURE_DEPENDS src/*.c)
 add_library(etabus_core STATIC ${sources})
+add_library(etabus::etabus ALIAS etabus_core)
 add_library(etabus::core ALIAS etabus_core)
-target_include_directories(etabus_core PUBLIC include)
+target_include_directories(etabus_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 set_target_properties(etabus_core PROPERTIES C_STANDARD 99 C_STANDARD_REQUIRED ON C_EXTENSIONS OFF)
 if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
     # A fused multiply-add would give other bits on other machines.
@@ -22,3 +25,19 @@ foreach(limit NEIGHBORS BRANCHES CURRENTS ELEMENTS)
         target_compile_definitions(etabus_core PUBLIC ETABUS_MAX_${limit}=${ETABUS_MAX_${limit}})
     endif()
 endforeach()
+
+# What find_package(etabus) needs. A project that takes the core in by source does not install it, unless it asks to.
+if(ETABUS_INSTALL)
+    include(CMakePackageConfigHelpers)
+    include(GNUInstallDirs)
+    set_target_properties(etabus_core PROPERTIES EXPORT_NAME core)
+    add_library(etabus INTERFACE)
+    target_link_libraries(etabus INTERFACE etabus_core)
+    set(package ${CMAKE_INSTALL_LIBDIR}/cmake/etabus)
+
+    install(TARGETS etabus etabus_core EXPORT etabus INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+    install(DIRECTORY include/etabus TYPE INCLUDE)
+    install(EXPORT etabus NAMESPACE etabus:: FILE etabusConfig.cmake DESTINATION ${package})
+    write_basic_package_version_file(etabusConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+    install(FILES ${CMAKE_CURRENT_BINARY_DIR}/etabusConfigVersion.cmake DESTINATION ${package})
+endif()

@@ -1,0 +1,12 @@
+/* The release of these headers. To require one: #if ETABUS_VERSION_NUMBER < 200, which is 0.2.0. */
+#ifndef ETABUS_VERSION_H
+#define ETABUS_VERSION_H
+
+#define ETABUS_VERSION_MAJOR 0
+#define ETABUS_VERSION_MINOR 2
+#define ETABUS_VERSION_PATCH 0
+#define ETABUS_VERSION       "0.2.0"
+
+#define ETABUS_VERSION_NUMBER (ETABUS_VERSION_MAJOR * 10000L + ETABUS_VERSION_MINOR * 100L + ETABUS_VERSION_PATCH)
+
+#endif
