@@ -5,7 +5,9 @@ BIN := $(VENV)/bin
 C_FILES := $(shell find c_core binding firmware_model host/etabus/export tests -name '*.[ch]')
 FIRMWARE_FLAGS := -std=c99 -Ic_core/include -Ifirmware_model/src
 METER_FLAGS := $(FIRMWARE_FLAGS) -Ic_core/src -DMETER_FIXED=0 -DMETER_PLL=0 -DMETER_CHANNELS=1
-ARM_PORTS := $(filter-out %/posix/port.c,$(wildcard firmware_model/ports/*/*.c))
+PORTS := firmware_model/ports
+RISCV_PORTS := $(wildcard $(PORTS)/riscv/*.c $(PORTS)/virt/*.c)
+ARM_PORTS := $(filter-out %/posix/port.c $(RISCV_PORTS),$(wildcard $(PORTS)/*/*.c))
 FUZZ_LIMIT ?= -runs=100000
 MAKEFLAGS += --no-print-directory
 
@@ -35,8 +37,10 @@ lint: $(VENV)/with-lint
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
 	clang-tidy --quiet c_core/src/*.c binding/*.c -- $(FIRMWARE_FLAGS)
 	clang-tidy --quiet firmware_model/src/*.c firmware_model/ports/posix/*.c -- $(FIRMWARE_FLAGS) -D_XOPEN_SOURCE=700
-	clang-tidy --quiet $(ARM_PORTS) -- $(FIRMWARE_FLAGS) -Ifirmware_model/ports/cortex_m \
+	clang-tidy --quiet $(ARM_PORTS) -- $(FIRMWARE_FLAGS) -I$(PORTS)/bare_metal -I$(PORTS)/cortex_m \
 		--target=arm-none-eabi -mcpu=cortex-m4 -mfloat-abi=hard -ffreestanding
+	clang-tidy --quiet $(RISCV_PORTS) -- $(FIRMWARE_FLAGS) -I$(PORTS)/bare_metal -I$(PORTS)/riscv \
+		--target=riscv32-unknown-elf -march=rv32imac -ffreestanding
 	clang-tidy --quiet $(filter-out %/on_qemu.c,$(wildcard firmware_model/meter/*.c)) -- $(METER_FLAGS) -D_XOPEN_SOURCE=700
 	bash .ci/check-symbols
 	bash .ci/check-firmware

@@ -22,12 +22,23 @@ meter_step meter_idle_step;
 meter_sampling meter_idle_sampling;
 void meter_spin(uint32_t turns);
 
+#ifdef __riscv
+/* A semihosting call is these three instructions, uncompressed and within one page. */
+__asm__(".pushsection .text\n .balign 16\n .option push\n .option norvc\n"
+        "meter_semihost: slli zero, zero, 0x1F\n ebreak\n srai zero, zero, 7\n ret\n"
+        ".option pop\n"
+        "meter_idle_step: li a0, 0\n ret\n"
+        "meter_idle_sampling: li a0, 0\n ret\n"
+        "meter_spin: addi a0, a0, -1\n bnez a0, meter_spin\n ret\n"
+        ".popsection");
+#else
 __asm__(".pushsection .text\n .syntax unified\n .balign 2\n"
         ".thumb_func\n meter_semihost: bkpt 0xAB\n bx lr\n"
         ".thumb_func\n meter_idle_step: movs r0, #0\n bx lr\n"
         ".thumb_func\n meter_idle_sampling: movs r0, #0\n bx lr\n"
         ".thumb_func\n meter_spin: 1: subs r0, #1\n bne 1b\n bx lr\n"
         ".popsection");
+#endif
 
 static uintptr_t input, output;
 

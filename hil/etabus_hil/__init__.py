@@ -1,6 +1,6 @@
 """Reaching the etabus firmware over a serial line: as a process, in an emulator or on a board. See docs/hil.md."""
 
-from ._build import BOARDS, CPUS, Board, build_firmware
+from ._build import BOARDS, Board, build_firmware
 from ._device import Device, connect
 from ._errors import DeviceError
 from ._link import Link, LinkReport
@@ -8,6 +8,7 @@ from ._messages import Configuration
 from ._meter import Meter
 from ._sources import source_files
 from ._targets import check_target, check_tools
+from ._toolchains import CPUS
 
 __all__ = [
     "BOARDS",

@@ -7,17 +7,17 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from ._build import BOARDS, FLAGS, ask, cached_build, find_compiler, port_recipe
+from ._build import BOARDS, FLAGS, cached_build, port_recipe
 from ._errors import DeviceError
 from ._messages import Configuration
 from ._process import Tethered
 from ._sources import source_files
-from ._targets import HEADLESS, QEMU, check_tools
+from ._targets import check_tools, qemu_command
+from ._toolchains import CPUS, ask, find_compiler
 
 _HOME = "firmware_model/meter"
 # An instruction is 8 ticks or more, so counts are exact, and the quickest timer wraps only after 195,000.
-_QEMU_FLAGS = (*HEADLESS, "-serial", "null", "-no-reboot", "-semihosting", "-icount", "shift=9")
-_OBJDUMP = "arm-none-eabi-objdump"
+_QEMU_FLAGS = ("-no-reboot", "-semihosting", "-icount", "shift=9")
 _PATIENCE_S = 1800
 
 
@@ -34,7 +34,7 @@ class Meter:
         check_tools(target)
         self._board = board = BOARDS[target]
         self._wanted = wanted
-        compiler = find_compiler(board)
+        compiler = find_compiler(board.cpu)
         self.compiler = ask(*compiler, "--version").partition("\n")[0]
         fixed, sampled = wanted.numeric == "fixed", bool(wanted.pmu_class)
         suffix = "q31" if fixed else "f32"
@@ -74,7 +74,9 @@ class Meter:
 
     def listing(self, part: str) -> str:
         """The disassembly of a part's image."""
-        return ask(_OBJDUMP, "--disassemble", "--no-show-raw-insn", str(self.images[part]))
+        assert self._board.cpu
+        objdump = CPUS[self._board.cpu].toolchain.tool("objdump")
+        return ask(objdump, "--disassemble", "--no-show-raw-insn", str(self.images[part]))
 
     def run(self, records: bytes, *qemu_flags: str) -> bytes:
         """All that the meter writes for these records, from a new estimator. meter.c has the layout of both."""
@@ -87,7 +89,7 @@ class Meter:
         )
         command = [str(self._program)]
         if self._board.qemu_machine:
-            command = [QEMU, "-machine", self._board.qemu_machine, *_QEMU_FLAGS, *qemu_flags, "-kernel", *command]
+            command = qemu_command(self._board, self._program, "null", *_QEMU_FLAGS, *qemu_flags)
         with tempfile.TemporaryDirectory(prefix="etabus-meter-") as name:
             Path(name, "input").write_bytes(request + records)
             meter = Tethered(command, cwd=Path(name))

@@ -9,18 +9,18 @@ import select
 import shutil
 import subprocess
 from dataclasses import dataclass
+from pathlib import Path
 
-from ._build import BOARDS, Board, build_firmware, find_compiler
+from ._build import BOARDS, Board, build_firmware
 from ._errors import DeviceError
 from ._line import Line
 from ._link import USUAL_BAUD, Link
 from ._process import Tethered, check_posix
+from ._toolchains import CPUS, find_compiler
 
-QEMU = "qemu-system-arm"
-HEADLESS = ("-display", "none", "-monitor", "none", "-nic", "none")
+_HEADLESS = ("-display", "none", "-monitor", "none", "-nic", "none")
 # With -icount the timers count instructions, one each 128 ns, the same on every run.
-_QEMU_FLAGS = (*HEADLESS, "-icount", "shift=7")
-_QEMU_SERIAL = ("-chardev", "stdio,id=line,signal=off", "-serial", "chardev:line")
+_QEMU_FLAGS = ("-icount", "shift=7", "-chardev", "stdio,id=line,signal=off")
 _START_S = 10
 _BITS_A_BYTE = 10
 
@@ -53,9 +53,18 @@ def check_tools(target: str) -> None:
     """Raises a `DeviceError` that says what to install, if a tool that the target needs is missing."""
     if board := BOARDS.get(target):
         check_posix()
-        find_compiler(board)
-        if board.qemu_machine and not shutil.which(QEMU):
-            raise DeviceError(f"{QEMU} was not found; install QEMU (Debian and Ubuntu: apt install {QEMU})", "tools")
+        find_compiler(board.cpu)
+        if board.cpu and not shutil.which((tools := CPUS[board.cpu].toolchain).qemu):
+            advice = f"install QEMU (Debian and Ubuntu: apt install {tools.qemu_package})"
+            raise DeviceError(f"{tools.qemu} was not found; {advice}", "tools")
+
+
+def qemu_command(board: Board, image: Path, line: str, *flags: str) -> list[str]:
+    """What runs an image on an emulated board, with its UART on `line`, one of QEMU's character devices."""
+    assert board.cpu
+    machine = ("-machine", str(board.qemu_machine), *board.qemu_flags)
+    uarts = (*("-serial", "null") * board.qemu_uart, "-serial", line)
+    return [CPUS[board.cpu].toolchain.qemu, *machine, *_HEADLESS, *flags, *uarts, "-kernel", str(image)]
 
 
 def open_target(target: str, link: Link, cleanup: contextlib.ExitStack) -> Endpoint:
@@ -91,8 +100,7 @@ def _emulate(board: Board, link: Link, cleanup: contextlib.ExitStack) -> Endpoin
     far_end, near_end = os.openpty()
     try:
         line = _open(os.ttyname(near_end), link, cleanup)
-        command = [QEMU, "-machine", str(board.qemu_machine), *_QEMU_FLAGS, *_QEMU_SERIAL, "-kernel", str(image)]
-        qemu = Tethered(command, stdin=far_end, stdout=far_end)
+        qemu = Tethered(qemu_command(board, image, "chardev:line", *_QEMU_FLAGS), stdin=far_end, stdout=far_end)
         cleanup.callback(qemu.close)
     finally:
         os.close(far_end)

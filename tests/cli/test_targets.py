@@ -113,7 +113,7 @@ def test_firmware_gives_a_model_that_runs(etabus):
 
 
 @pytest.mark.parametrize(
-    ("etabus_target", "baud"), [("qemu-stm32f4", 1200), ("qemu-m0", 2_000_000)], indirect=["etabus_target"]
+    ("etabus_target", "baud"), [("qemu-stm32f4", 3_000_000), ("qemu-m0", 2_000_000)], indirect=["etabus_target"]
 )
 def test_firmware_refuses_a_baud_rate_that_the_uart_cannot_make(etabus, etabus_target, baud, monkeypatch):
     header = "firmware_model/src/port.h"  # all that a port needs, and the rest takes seconds to compile

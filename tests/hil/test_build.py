@@ -48,7 +48,10 @@ def test_a_cache_that_cannot_be_written(tmp_path):
         build_firmware(MODEL)
 
 
-@pytest.mark.parametrize(("target", "package"), [("model", "build-essential"), ("qemu-m0", "gcc-arm-none-eabi")])
+@pytest.mark.parametrize(
+    ("target", "package"),
+    [("model", "build-essential"), ("qemu-m0", "gcc-arm-none-eabi"), ("qemu-rv32", "gcc-riscv64-unknown-elf")],
+)
 def test_a_missing_compiler_says_what_to_install(tmp_path, monkeypatch, target, package):
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.delenv("CC", raising=False)

@@ -21,7 +21,7 @@ M4F = pytest.mark.parametrize("etabus_target", ["qemu-m4f"], indirect=True)
 def traced_calls(log, root):
     """The instructions and the stack of each call, from a log of every instruction with its registers."""
     calls, inside = [], False
-    for name, pointer in re.findall(r"^Trace.*\] (\S*)\n(?:.*\n){3}.*R13=(\w+)", log, re.MULTILINE):
+    for name, pointer in re.findall(r"^Trace.*\] (\S*)\n(?:.*\n)*?.*(?:R13=|x2/sp +)(\w+)", log, re.MULTILINE):
         if name == root and not inside:
             calls.append([])
         if inside := name == root or (inside and not name.startswith("time_")):
@@ -31,7 +31,7 @@ def traced_calls(log, root):
 
 @pytest.mark.parametrize(
     ("etabus_target", "numeric", "method", "rows"),
-    [("qemu-m4f", "float", "eta", 40), ("qemu-m0", "fixed", "srf-pll", 8)],
+    [("qemu-m4f", "float", "eta", 40), ("qemu-m0", "fixed", "srf-pll", 8), ("qemu-rv32", "fixed", "srf-pll", 8)],
     indirect=["etabus_target"],
 )
 def test_counts_are_those_of_the_emulators_trace(etabus_target, numeric, method, rows, tmp_path, monkeypatch):
@@ -42,7 +42,7 @@ def test_counts_are_those_of_the_emulators_trace(etabus_target, numeric, method,
     monkeypatch.setattr("etabus.profile._metered._instructions", lambda ticks, _: ticks)
     monkeypatch.setattr(Meter, "SPINS", (1, 2))
     metered.read(channels, "-singlestep", "-d", "exec,cpu,nochain", "-D", str(tmp_path / "log"))
-    log = re.sub(r"^Trace.*\n(?:.*\n){5}Stopped execution.*\n", "", (tmp_path / "log").read_text(), flags=re.MULTILINE)
+    log = re.sub(r"(?m)^Trace.*\n(?:(?!Trace).*\n)*?Stopped execution.*\n", "", (tmp_path / "log").read_text())
     traced, stack = traced_calls(log, *metered.meter.roots["step"])
     assert counted.tolist() == traced
     assert stack <= stack_bytes(metered.meter.listing("step"), metered.meter.roots["step"]) <= 1.3 * stack
@@ -107,3 +107,29 @@ def test_stack_follows_calls_and_code_that_runs_on():
     assert stack_bytes(LISTING, ["step"]) == 12 + 24 + 100 + 8 + 8
     assert stack_bytes(LISTING, ["second"]) == 8
     assert stack_bytes(LISTING, ["step", "unreached"]) is None
+
+
+RISCV_LISTING = """
+80000000 <step>:
+80000000:\tadd\tsp,sp,-112
+80000002:\tjal\t80000010 <first>
+80000004:\tadd\tsp,sp,112
+80000006:\tret
+
+80000010 <first>:
+80000010:\taddi\tsp,sp,-16 # 80400ff0 <stack_top-0x10>
+80000012:\tj\t80000030 <last>
+
+80000020 <unreached>:
+80000020:\tadd\tsp,sp,t0
+80000022:\tret
+
+80000030 <last>:
+80000030:\tadd\tsp,sp,-32
+80000032:\tret
+"""
+
+
+def test_stack_on_risc_v():
+    assert stack_bytes(RISCV_LISTING, ["step"]) == 112 + 16 + 32
+    assert stack_bytes(RISCV_LISTING, ["unreached"]) is None

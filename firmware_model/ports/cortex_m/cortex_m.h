@@ -2,9 +2,7 @@
 #ifndef FIRMWARE_CORTEX_M_H
 #define FIRMWARE_CORTEX_M_H
 
-#include <stdint.h>
-
-#define REGISTER(address) (*(volatile uint32_t *)(uintptr_t)(address))
+#include "bare_metal.h"
 
 #define SYSTICK_MASK 0xFFFFFFU
 
@@ -12,7 +10,10 @@
 void systick_start(void);
 uint32_t systick_ticks(void);
 
-/* Sleep until this interrupt line is raised, or has been since the last call. No handler runs. It may wake early. */
+/* Sleep until this interrupt line is raised, or has been since the last call. No handler runs. It may wake early.
+ *
+ * Some chips, the STM32 among them, stop the debugger's clock in sleep, and can then be flashed only under reset. Their
+ * ports must turn debug in sleep on first, or poll instead. */
 void sleep_until(uint32_t interrupt);
 
 #endif

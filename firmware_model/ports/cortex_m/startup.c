@@ -8,9 +8,8 @@
 #define CPACR_FPU_ON       (0xFU << 20)
 
 /* From sections.ld. */
-extern uint32_t data_image[], data_start[], data_end[], bss_start[], bss_end[], stack_top[];
+extern uint32_t stack_top[];
 
-int main(void);
 void on_reset(void);
 
 /* After a fault the device starts again, which the host notices and reports. */
@@ -28,11 +27,7 @@ void on_reset(void)
     CPACR |= CPACR_FPU_ON;
     __asm__ volatile("dsb\n isb" ::: "memory");
 #endif
-    for (uintptr_t k = 0; k < ((uintptr_t)data_end - (uintptr_t)data_start) / 4; k++)
-        data_start[k] = data_image[k];
-    for (uintptr_t k = 0; k < ((uintptr_t)bss_end - (uintptr_t)bss_start) / 4; k++)
-        bss_start[k] = 0;
-    main();
+    start_program();
     restart();
 }
 

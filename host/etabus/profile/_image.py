@@ -1,4 +1,4 @@
-"""Flash and stack, from a linked Arm image."""
+"""Flash and stack, from a linked Arm or RISC-V image."""
 
 from __future__ import annotations
 
@@ -12,8 +12,10 @@ from elftools.elf.elffile import ELFFile
 
 _LABEL = re.compile(r"[0-9a-f]+ <(.+)>:")
 _INSTRUCTION = re.compile(r" *[0-9a-f]+:\t([a-z][\w.]*)\t?([^@;]*).*")
-_BRANCH = re.compile(r"(b|bl|cbn?z|b(eq|ne|cs|cc|mi|pl|vs|vc|hi|ls|ge|lt|gt|le)|bl(eq|ne))(\.[nw])?")
-_LEAVES = re.compile(r"(b|bx)(\.[nw])? .*|(pop|ldmia|ldr|mov)(\.w)? (pc,.*|.*pc\})")
+_BRANCH = re.compile(r"(b|bl|cbn?z|b(eq|ne|cs|cc|mi|pl|vs|vc|hi|ls|ge|lt|gt|le)|bl(eq|ne))(\.[nw])?|j|jal")
+_LEAVES = re.compile(r"(b|bx)(\.[nw])? .*|(pop|ldmia|ldr|mov)(\.w)? (pc,.*|.*pc\})|(j|jr|ret) .*")
+_UNKNOWN = re.compile(r"(blx|jalr) .*|(add|sub)\S* sp, ?(sp, ?)?[rast]\d+")  # a call or a frame that is in a register
+_LOWERS = re.compile(r"sub\S* sp, (?:sp, )?#(\d+)|str.* \[sp, #-(\d+)\]!|addi? sp,sp,-(\d+)( #.*)?")
 
 
 @dataclass
@@ -57,7 +59,7 @@ def _functions(listing: str) -> dict[str, _Function]:
             falls_through = not _LEAVES.fullmatch(f"{operation} {operands}")
             if _BRANCH.fullmatch(operation) and (target := re.search(r"<([^+>]+)", operands)):
                 function.callees.add(target[1])
-            if operation == "blx" or re.fullmatch(r"(add|sub)\S* sp, (sp, )?r\d+", f"{operation} {operands}"):
+            if _UNKNOWN.fullmatch(f"{operation} {operands}"):
                 function.bounded = False
             function.frame += _taken(operation, operands)
     return functions
@@ -71,5 +73,5 @@ def _taken(operation: str, operands: str) -> int:
             ends = re.findall(r"\d+", item) if "-" in item else ["0", "0"]
             taken += (int(ends[1]) - int(ends[0]) + 1) * (8 if item.startswith("d") else 4)
         return taken
-    found = re.fullmatch(r"sub\S* sp, (?:sp, )?#(\d+)|str.* \[sp, #-(\d+)\]!", f"{operation} {operands}")
-    return int(found[1] or found[2]) if found else 0
+    found = _LOWERS.fullmatch(f"{operation} {operands}")
+    return int(found[1] or found[2] or found[3]) if found else 0

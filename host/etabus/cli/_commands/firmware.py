@@ -16,15 +16,13 @@ def firmware(
     output: options.Folder = Path("out/firmware"),
     target: Annotated[
         list[str] | None,
-        options.option(
-            "--target", "NAME", "qemu-m0, qemu-m3, qemu-m4f, qemu-stm32f4 or model; repeat it. Else the first four."
-        ),
+        options.option("--target", "NAME", "qemu-m0, qemu-m3, qemu-m4f, qemu-stm32f4, qemu-rv32 or model; repeat it."),
     ] = None,
     baud: Annotated[int, options.option("--baud", "N", "The rate of the board's UART.")] = 115_200,
     port: Annotated[
         Path | None, options.option("--port", "DIR", "Build for your own board, from this folder's C and memory.ld.")
     ] = None,
-    cpu: Annotated[str | None, options.option("--cpu", "NAME", "With --port: m0, m3, m4f or m7f.")] = None,
+    cpu: Annotated[str | None, options.option("--cpu", "NAME", "With --port: m0, m3, m4f, m7f or rv32.")] = None,
     as_json: options.Json = False,
 ) -> None:
     """Build the firmware, as .elf and .bin.
