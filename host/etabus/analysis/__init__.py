@@ -7,6 +7,7 @@ from ._comparison import Comparison, Entry
 from ._crossing import crossing
 from ._figures import FIGURES, SETTLED_MHZ, Figure, Judge
 from ._link import link_notes
+from ._lockstep import step_through
 from ._recorded import open_case
 from ._relay import Operation, operations
 from ._setup import Setup
@@ -39,5 +40,6 @@ __all__ = [
     "reference_estimates",
     "simulate_case",
     "simulate_past_end",
+    "step_through",
     "summarize",
 ]

@@ -110,6 +110,8 @@ class Setup:
         self, bus: Bus, rate: float, *, link: Link | None = None, pmu_class: str | None = None, exponents: bool = False
     ) -> Estimator:
         """A new one with these choices."""
+        if self.method == REFERENCE_METHOD:
+            raise InputError("the reference estimator takes whole records only, so it cannot run step by step")
         return Estimator(bus, rate, link=link, pmu_class=pmu_class, exponents=exponents, **vars(self))
 
     def run(self, case: Case) -> Estimates:

@@ -53,10 +53,10 @@ def simulate_case(
     if waveform:
         bus, samples = sample(bus, perfect, chain, waveform, truth.events)
         left = f"; {bus.noise:.2g} pu of noise is left in a P-class phasor" if bus.noise else ""
-        notes += [f"measurement: {_describe(chain, 'sample')}", f"waveforms: {waveform}{left}"]
+        notes += [f"measurement: {chain.describe('sample')}", f"waveforms: {waveform}{left}"]
         case = _with_truth(Case(name=name, bus=bus, record=samples, pmu_class=pmu_class or "P"), perfect, truth)
     else:
-        notes.append(f"measurement: {_describe(chain, 'frame')}")
+        notes.append(f"measurement: {chain.describe('frame')}")
         case = measured_case(name, recording, chain, rate, rows)
     return replace(case, divider_hz=_divider_hz(run, at, case.t), notes=tuple(notes))
 
@@ -95,18 +95,3 @@ def _divider_hz(run: Simulation, bus: int, t: Reals) -> Reals | None:
         return _at(t, run, frequency_divider(run, bus).frequency_hz)
     except InputError:  # it has no solution on this grid
         return None
-
-
-def _describe(chain: Chain, unit: str) -> str:
-    start, end = chain.vt_loss or (0, 0)
-    flaws = (
-        (chain.noise, f"noise {chain.noise:g} pu" + " in each sample" * (unit == "sample")),
-        (chain.ratio_error, f"ratio errors to {chain.ratio_error * 100:g} %"),
-        (chain.phase_error_deg, f"phase errors to {chain.phase_error_deg:g}°"),
-        (chain.window_s, f"a window of {chain.window_s * 1e3:.4g} ms"),
-        (chain.lost_frames, f"{chain.lost_frames * 100:g} % of {unit}s lost"),
-        (chain.neighbor_delay_s, f"neighbors {chain.neighbor_delay_s * 1e3:g} ms late"),
-        (end, f"the local VT lost from {start:g} to {end:g} s"),
-    )
-    words = ", ".join(text for size, text in flaws if size)
-    return f"{words}; seed {chain.seed}" if words else "perfect instruments"

@@ -19,7 +19,10 @@ LEAST_VOLTAGE = 0.1  # an order for power is never divided by less
 
 
 class Converters(Devices):
-    """Converters that all hold a voltage in the power flow, or all a reactive power. `pll_omega` is in rad/s."""
+    """Converters that all hold a voltage in the power flow, or all a reactive power. `pll_omega` is in rad/s.
+
+    Droop and inertia answer to the PLL's integrator, unless the converter is steered. The current follows the PLL.
+    """
 
     states = ("pll_angle", "pll_omega", "p_order", "q_order", "i_d", "i_q")
     angles = ("pll_angle",)
@@ -36,7 +39,14 @@ class Converters(Devices):
         per_omega = self._rating / (math.tau * nominal_hz)
         self._p_by_omega = per_omega / column(data, "droop")
         self._q_by_omega = per_omega / column(data, "q_droop") * (column(data, "control") == 2)
+        self._p_by_accel = per_omega * 2 * column(data, "h")
         self._q_by_voltage = self._rating / column(data, "v_droop")
+        self._own, self._given = np.ones(len(data)), np.zeros((2, len(data)))
+
+    def steer(self, bus: int, omega: float, accel: float) -> None:
+        """From now on the converter at `bus` answers to this frequency, in rad/s from nominal, and to this slope."""
+        place = self.buses.index(bus)
+        self._own[place], self._given[:, place] = 0, (omega, accel)
 
     def limits(self) -> dict[str, tuple[Reals, Reals]]:
         return {"p_order": (self._p_min, self._rating), "q_order": (-self._rating, self._rating)}
@@ -56,13 +66,17 @@ class Converters(Devices):
         angle, omega, p_order, q_order, i_d, i_q = x
         axis, magnitude, current = np.exp(1j * angle), np.abs(v), i_d + 1j * i_q
         error = (v / axis).imag
-        p_wanted = self._s_rest.real - self._p_by_omega * omega
-        q_wanted = self._s_rest.imag + self._q_by_voltage * (self._v_rest - magnitude) + self._q_by_omega * omega
+        accel = self._pll_i * error
+        heard = self._own * omega + self._given[0]
+        p_wanted = (
+            self._s_rest.real - self._p_by_omega * heard - self._p_by_accel * (self._own * accel + self._given[1])
+        )
+        q_wanted = self._s_rest.imag + self._q_by_voltage * (self._v_rest - magnitude) + self._q_by_omega * heard
         order = (p_order - 1j * q_order) / np.maximum(magnitude, LEAST_VOLTAGE)
         following = (order / np.maximum(np.abs(order) / self._i_max, 1) - current) / self._t_current
         return [
             omega + self._pll_p * error,
-            self._pll_i * error,
+            accel,
             (p_wanted - p_order) / self._t_p,
             (q_wanted - q_order) / self._t_q,
             following.real,

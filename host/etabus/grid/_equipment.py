@@ -4,6 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from etabus.common import Phasors, Reals
+
 from ._converters import converters_of
 from ._devices import Devices
 from ._loads import ExponentialLoads, Loads
@@ -28,9 +32,37 @@ class Equipment:
             self._loads.append(ExponentialLoads(curved, network))
         if noisy := [load for load in grid.load if load.noise]:
             self._loads.append(ExponentialLoads(noisy, network, Noise(noisy, duration_s, seed)))
-        self.sources: list[Devices] = [*machines_of(grid), *converters_of(grid), *extra]
+        self.converters, self._extra = converters_of(grid), extra
+        self._generators: list[Devices] = [*machines_of(grid), *self.converters]
+        self.sources = [*self._generators, *extra]
         self.devices: list[Devices] = [*self._loads, *self.sources]
 
     def system(self, stage: Stage) -> System:
         """The equations during one stage. The devices must have been started."""
-        return System(self._network, stage, [*(loads.during(stage) for loads in self._loads), *self.sources])
+        devices: list[Devices] = [loads.during(stage) for loads in self._loads]
+        for kind in self._generators:
+            offline = stage.offline[self._network.indices(kind.buses)]
+            devices.append(_PartlyOffline(kind, 1.0 - offline) if offline.any() else kind)
+        return System(self._network, stage, [*devices, *self._extra])
+
+
+class _PartlyOffline(Devices):
+    """Devices of which those with 0 in `online` give no current, and keep the states that they were left with."""
+
+    def __init__(self, devices: Devices, online: Reals) -> None:
+        self.buses, self.states, self.angles = devices.buses, devices.states, devices.angles
+        self._devices, self._online = devices, online
+
+    def limits(self) -> dict[str, tuple[Reals, Reals]]:
+        return self._devices.limits()
+
+    def start(self, v: Phasors, s: Phasors) -> Sequence[Reals]:
+        return self._devices.start(v, s)
+
+    def evaluate(self, x: Reals, v: Phasors) -> tuple[Sequence[Reals], Phasors]:
+        rates, current = self._devices.evaluate(x, v)
+        return list(np.multiply(rates, self._online)), current * self._online
+
+    def current_rate(self, x: Reals, v: Phasors, rates: Reals) -> tuple[Phasors, Phasors, Phasors]:
+        a, b, c = self._devices.current_rate(x, v, rates)
+        return a * self._online, b * self._online, c * self._online

@@ -11,9 +11,10 @@ import numpy as np
 from etabus.common import SAME_TIME, Bus, Device, InputError, Phasors, Reals, Record, Truth
 
 from ._boundary import device_at
-from ._network import name_buses, seen_from
+from ._network import Indices, Mask, name_buses
 from ._scenario import Scenario
 from ._schema import MachineData
+from ._sensors import Sensors
 from ._stretch import BATCH_VALUES, History, Stretch
 
 
@@ -51,17 +52,16 @@ class Simulation:
 
     @property
     def coi_omega(self) -> Reals:
-        """The speed of the centre of inertia, in rad/s: the mean of the machines' speeds, weighted by inertia."""
-        return math.tau * self.scenario.nominal_hz * self._by_inertia("speed")
+        """The speed of the centre of inertia, in rad/s: the connected machines' speeds, weighted by inertia."""
+        return math.tau * self.scenario.nominal_hz * self._coi_speed()
 
     def referred_to_coi(self) -> Simulation:
         """The same run in a frame that turns with the centre of inertia, and is in line with this one at t = 0.
 
         Voltages, ω, the machines' speeds and the states that are angles change; ρ and all powers do not.
         """
-        history, omega, speed = self._history, self.coi_omega, self._by_inertia("speed")
-        angle = self._by_inertia("delta")
-        angle -= angle[0]
+        history, omega, speed = self._history, self.coi_omega, self._coi_speed()
+        angle = self._coi_angle()
         states = dict(self.states)
         for label, is_angle in zip(history.at_rest.labels, history.at_rest.is_angle, strict=True):
             if is_angle:
@@ -108,37 +108,28 @@ class Simulation:
     def at(self, bus: int) -> tuple[Bus, Record, Truth]:
         """The bus's description, what perfect instruments there record, and its exact η. All are copies."""
         self.scenario.check_bus(bus)
-        network, stages = self.scenario.network, self.scenario.stages
-        stage_of_row = np.searchsorted(self.events, self.t + SAME_TIME, side="right")
-        v = self.voltage[:, network.index(bus)]
-        voltages, breakers, branches = {f"V{bus}": v.copy()}, {}, []
-        current = np.zeros_like(v)
-        for position, data in enumerate(network.branches):
-            if bus not in (data.start, data.end):
-                continue
-            neighbor = data.start + data.end - bus
-            branch = seen_from(bus, data)
-            closed = np.array([stage.closed[position] for stage in stages], dtype=float)[stage_of_row]
-            if not stages[-1].closed[position]:
-                circuits = network.between(bus, neighbor)
-                name = f"CB{bus}_{neighbor}" + (f"_{circuits.index(position) + 1}" if len(circuits) > 1 else "")
-                branch, breakers[name] = replace(branch, closed=name), closed
-            branches.append(branch)
-            voltages[branch.neighbor] = self.voltage[:, network.index(neighbor)].copy()
-            own, mutual = branch.admittances()
-            current += closed * (own * v + mutual * voltages[branch.neighbor])
-        currents = {f"I{bus}": current} if branches else {}
+        stages, index = self.scenario.stages, self.scenario.network.index(bus)
+        sensors = Sensors(self.scenario, bus, ~stages[-1].closed)
+        channels = sensors.read(self.voltage, np.array([stage.closed for stage in stages])[self._stage_of_row])
         return (
-            Bus(
-                nominal_hz=self.scenario.nominal_hz,
-                voltage=f"V{bus}",
-                current=next(iter(currents), None),
-                branches=tuple(branches),
-                elements=self.scenario.elements,
-            ),
-            Record(t=self.t.copy(), rate=self.rate, channels={**voltages, **currents, **breakers}),
-            Truth(t=self.t.copy(), eta=self.eta[:, network.index(bus)].copy(), events=self.events),
+            sensors.bus,
+            Record(t=self.t.copy(), rate=self.rate, channels=channels),
+            Truth(t=self.t.copy(), eta=self.eta[:, index].copy(), events=self.events),
         )
+
+    def converter_power(self, bus: int) -> Reals:
+        """The active power that the converter at a bus gives."""
+        current = (self.states["i_d", bus] + 1j * self.states["i_q", bus]) * np.exp(1j * self.states["pll_angle", bus])
+        return np.asarray((self.voltage[:, self.buses.index(bus)] * current.conj()).real * self._online(bus))
+
+    @property
+    def _stage_of_row(self) -> Indices:
+        return np.searchsorted(self.events, self.t + SAME_TIME, side="right")
+
+    def _online(self, bus: int) -> Mask:
+        index = self.scenario.network.index(bus)
+        online: Mask = ~np.array([stage.offline[index] for stage in self.scenario.stages])[self._stage_of_row]
+        return online
 
     def _machine(self, bus: int) -> MachineData:
         machines = {machine.bus: machine for machine in self.scenario.grid.machine}
@@ -147,7 +138,18 @@ class Simulation:
             raise InputError(f"{self.scenario.source}: bus {bus} has no machine; there is one at {known}")
         return machines[bus]
 
-    def _by_inertia(self, state: str) -> Reals:
-        machines = self.scenario.grid.machine
-        total = sum((machine.h * self.states[state, machine.bus] for machine in machines), np.zeros_like(self.t))
-        return total / sum(machine.h for machine in machines)
+    def _inertias(self) -> Reals:
+        """Each machine's share of the inertia that is connected: a row for each machine, and a column for each time."""
+        inertias = np.array([machine.h * self._online(machine.bus) for machine in self.scenario.grid.machine])
+        return np.asarray(inertias / inertias.sum(axis=0))
+
+    def _of_machines(self, state: str) -> Reals:
+        return np.array([self.states[state, machine.bus] for machine in self.scenario.grid.machine])
+
+    def _coi_speed(self) -> Reals:
+        return np.asarray((self._inertias() * self._of_machines("speed")).sum(axis=0))
+
+    def _coi_angle(self) -> Reals:
+        """From 0 at the start. It is summed from row to row, so that it does not jump when a machine leaves."""
+        turns = (self._inertias()[:, 1:] * np.diff(self._of_machines("delta"))).sum(axis=0)
+        return np.append(0.0, np.cumsum(turns))

@@ -4,23 +4,26 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
 import msgspec
+from msgspec.structs import replace as replace_keys
 
-from etabus.common import Bus, Element, InputError, load_toml, located, suggest
+from etabus.common import Element, InputError, load_toml, located, suggest
 
 from ._amend import amended
 from ._matpower import matpower_grid
 from ._network import Network, connected_network
-from ._schema import FORMAT, GridData, ScenarioData
-from ._stages import Stage, plan_stages
+from ._relays import Relay, relays_of
+from ._schema import FORMAT, Event, GridData, Opponent, ScenarioData
+from ._stages import Stage, numbered, plan_stages
 
 MAX_STEPS = 2_500_000
 
 _SCENARIOS = Path(__file__).with_name("scenarios")
+_STUDIES = Path(__file__).with_name("studies")
 _GRIDS = Path(__file__).with_name("grids")
 
 
@@ -36,7 +39,10 @@ class Scenario:
     default_bus: int | None
     reference: Literal["nominal", "coi"] = "nominal"
     seed: int = 0
-    elements: tuple[Element, ...] = ()
+    relays: tuple[Relay, ...] = ()
+    opponent: Opponent | None = None
+    gains: tuple[float, ...] = ()
+    events: tuple[Event, ...] = field(default=(), repr=False)
     grid: GridData = field(repr=False)
     network: Network = field(repr=False)
     stages: tuple[Stage, ...] = field(repr=False)
@@ -44,6 +50,26 @@ class Scenario:
     @property
     def nominal_hz(self) -> float:
         return self.grid.nominal_hz
+
+    @property
+    def elements(self) -> tuple[Element, ...]:
+        """The settings of all `relays`, wherever they are."""
+        return tuple(relay.element for relay in self.relays)
+
+    @property
+    def steered(self) -> dict[int, float]:
+        """The rating of each converter that takes its frequency from an estimator, by bus."""
+        return {each.bus: each.rating for each in self.grid.converter if each.frequency == "estimator"}
+
+    def with_gain(self, gain: float) -> Scenario:
+        """With the `steered` converters answering `gain` times as strongly to frequency and to ROCOF."""
+        converters = tuple(
+            replace_keys(each, droop=each.droop / gain, q_droop=each.q_droop / gain, h=each.h * gain)
+            if each.bus in self.steered
+            else each
+            for each in self.grid.converter
+        )
+        return replace(self, grid=replace_keys(self.grid, converter=converters))
 
     def measured_bus(self, at: int | None) -> int:
         """The bus `at`, checked, or else the default one."""
@@ -64,6 +90,11 @@ def scenario_names() -> tuple[str, ...]:
     return _names_in(_SCENARIOS)
 
 
+def study_names() -> tuple[str, ...]:
+    """The further built-in scenarios that are made for a closed loop."""
+    return _names_in(_STUDIES)
+
+
 def load_scenario(name_or_path: str | Path, changes: Mapping[str, object] | None = None) -> Scenario:
     """A built-in scenario by its name, or any other from its TOML file. `changes` replace its top-level keys."""
     source = str(name_or_path)
@@ -80,7 +111,7 @@ def load_scenario(name_or_path: str | Path, changes: Mapping[str, object] | None
         if data.default_bus is not None:
             with located("default_bus"):
                 network.index(data.default_bus)
-        Bus(nominal_hz=grid.nominal_hz, voltage="V", elements=data.element)  # checks their settings
+        stages = plan_stages(grid, network, numbered(data.event), data.duration_s).stages
         return Scenario(
             name=path.stem,
             source=source,
@@ -90,10 +121,13 @@ def load_scenario(name_or_path: str | Path, changes: Mapping[str, object] | None
             default_bus=data.default_bus,
             reference=data.reference,
             seed=data.seed,
-            elements=data.element,
+            relays=relays_of(data, stages[0], grid, network),
+            opponent=data.opponent,
+            gains=data.gains,
+            events=data.event,
             grid=grid,
             network=network,
-            stages=plan_stages(grid, network, data.event, data.duration_s),
+            stages=stages,
         )
 
 
@@ -102,8 +136,9 @@ def _names_in(folder: Path) -> tuple[str, ...]:
 
 
 def _find(source: str) -> Path:
-    if source in scenario_names():
-        return _SCENARIOS / f"{source}.toml"
+    built_in = {name: folder for folder in (_STUDIES, _SCENARIOS) for name in _names_in(folder)}
+    if source in built_in:
+        return built_in[source] / f"{source}.toml"
     path = Path(source)
     if path.suffix.lower() == ".m":
         raise InputError(
@@ -111,7 +146,7 @@ def _find(source: str) -> Path:
         )
     if path.suffix or len(path.parts) > 1 or os.path.isfile(path):  # noqa: PTH113 (is_file raises on a long name)
         return path
-    raise InputError(f"'{source}' is neither a built-in scenario nor a file; {suggest(source, scenario_names())}")
+    raise InputError(f"'{source}' is neither a built-in scenario nor a file; {suggest(source, built_in)}")
 
 
 def _changed(data: ScenarioData, changes: Mapping[str, object]) -> ScenarioData:

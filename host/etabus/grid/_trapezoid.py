@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +17,7 @@ TOLERANCE = 1e-8  # on Newton's correction
 MAX_ITERATIONS = 20
 PATIENCE = 3  # iterations before the Jacobian is renewed
 SPAN_STEPS = 256  # how many steps are kept in memory
+SLACK = 1e-6  # of a step: so small a rest at the end of a stage is added to the step before it
 
 # Weights that continue a polynomial through the last 1 to 5 equally spaced points, oldest first.
 _EXTRAPOLATE = [np.array([(-1.0) ** (n - k + 1) * math.comb(n, k) for k in range(n)]) for n in range(1, 6)]
@@ -46,22 +46,67 @@ class Span:
         return self.system.clip(x), self.v[k] + part * (self.v[k + 1] - self.v[k])
 
 
-def integrate(system: System, x: Reals, v: Phasors, start: float, end: float, step: float) -> Iterator[Span]:
-    """Step from a solved point at `start`. The last step is cut short so that it stops exactly at `end`."""
-    count = max(1, math.ceil((end - start) / step - 1e-6))
-    times = np.append(start + step * np.arange(count), end)
-    stepper = _Stepper(system)
-    point, rates = np.concatenate([x, v.view(float)]), system.evaluate(x, v)[0]
-    for first in range(0, count, SPAN_STEPS):
-        t = times[first : first + SPAN_STEPS + 1]
-        points, all_rates = np.empty((len(t), len(point))), np.empty((len(t), len(x)))
-        points[0], all_rates[0] = point, rates
-        for k in range(1, len(t)):
-            known = 1 if first + k == count else min(k, len(_EXTRAPOLATE))
-            guess = _EXTRAPOLATE[known - 1] @ points[k - known : k]
-            point, rates = stepper.advance(point, rates, guess, t[k], t[k] - t[k - 1])
-            points[k], all_rates[k] = point, rates
-        yield Span(system, t, points[:, : len(x)], all_rates, points[:, len(x) :].view(complex))
+class Steps:
+    """The steps of one stage, from a solved point at `start`. The last is cut short so that it stops exactly at `end`.
+
+    Only the newest `span` of them is kept.
+    """
+
+    def __init__(self, system: System, x: Reals, v: Phasors, start: float, end: float, step: float) -> None:
+        self._system, self._start, self._step = system, start, step
+        self._stepper = _Stepper(system)
+        self._earlier = self._taken = 0  # steps before the span, and in it
+        self._begin_span(start, np.concatenate([x, v.view(float)]), system.evaluate(x, v)[0])
+        self.stop_at(end)
+
+    @property
+    def span(self) -> Span:
+        kept, states = slice(self._taken + 1), self._rates.shape[1]
+        points = self._points[kept]
+        return Span(
+            self._system, self._t[kept], points[:, :states], self._rates[kept], points[:, states:].view(complex)
+        )
+
+    @property
+    def time(self) -> float:
+        """How far the steps have come."""
+        return float(self._t[self._taken])
+
+    @property
+    def ended(self) -> bool:
+        return self._earlier + self._taken == self._count
+
+    def wanted(self, until: float) -> bool:
+        """Whether the span falls short of a time, and can take another step towards it."""
+        return not self._taken or (self.time < until and self._taken < SPAN_STEPS and not self.ended)
+
+    def take(self) -> None:
+        """One more step."""
+        k = self._taken + 1
+        is_last = self._earlier + k == self._count
+        time = self._end if is_last else self._start + self._step * (self._earlier + k)
+        known = 1 if is_last else min(k, len(_EXTRAPOLATE))
+        guess = _EXTRAPOLATE[known - 1] @ self._points[k - known : k]
+        self._points[k], self._rates[k] = self._stepper.advance(
+            self._points[k - 1], self._rates[k - 1], guess, time, time - self.time
+        )
+        self._t[k], self._taken = time, k
+
+    def stop_at(self, end: float) -> None:
+        """Move the end, to within the span or later. Steps that reach it are taken back."""
+        self._end, self._count = end, max(1, math.ceil((end - self._start) / self._step - SLACK))
+        self._taken = min(self._taken, self._count - 1 - self._earlier)
+
+    def next_span(self) -> None:
+        """Let go of the steps so far."""
+        self._begin_span(self.time, self._points[self._taken], self._rates[self._taken])
+        self._earlier, self._taken = self._earlier + self._taken, 0
+
+    def _begin_span(self, time: float, point: Reals, rates: Reals) -> None:
+        self._t, self._points, self._rates = (
+            np.empty((SPAN_STEPS + 1, *np.shape(each))) for each in (time, point, rates)
+        )
+        self._t[0], self._points[0], self._rates[0] = time, point, rates
 
 
 class _Stepper:

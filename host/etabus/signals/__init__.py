@@ -1,8 +1,8 @@
 """What real instruments make of perfect signals. See docs/comparison.md."""
 
 from ._chain import Chain
-from ._measure import measure
-from ._sample import sample
+from ._measure import Pmus, measure
+from ._sample import Sampler, sample
 from ._waveform import Waveform
 
-__all__ = ["Chain", "Waveform", "measure", "sample"]
+__all__ = ["Chain", "Pmus", "Sampler", "Waveform", "measure", "sample"]

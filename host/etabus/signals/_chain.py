@@ -6,7 +6,12 @@ import math
 import numbers
 from dataclasses import dataclass
 
-from etabus.common import InputError
+import numpy as np
+from numpy.typing import NDArray
+
+from etabus.common import InputError, Reals
+
+from ._window import triangle
 
 _MIN_RATE, _MAX_RATE = 10, 10_000
 _FINE_RATE = 1920  # samples a second: 32 a cycle at 60 Hz
@@ -45,6 +50,34 @@ class Chain:
             raise InputError(f"the VT loss needs a start from 0 s and a later end, not {start:g} and {end:g}")
         if not isinstance(self.seed, numbers.Integral) or not 0 <= self.seed < 2**64:
             raise InputError(f"the seed must be a whole number from 0 to 2^64 - 1, not {self.seed}")
+
+    def check_end(self, end: float) -> None:
+        """Refuse a flaw that a record with this end would never show."""
+        if self.vt_loss and self.vt_loss[0] > end:
+            raise InputError(f"the VT loss starts at {self.vt_loss[0]:g} s, after the end")
+
+    def vt_is_lost(self, t: Reals) -> NDArray[np.bool_]:
+        start, end = self.vt_loss or (0, 0)
+        return (t >= start) & (t < end)
+
+    def describe(self, unit: str) -> str:
+        """The flaws in words. The `unit` is "frame" or "sample"."""
+        start, end = self.vt_loss or (0, 0)
+        flaws = (
+            (self.noise, f"noise {self.noise:g} pu" + " in each sample" * (unit == "sample")),
+            (self.ratio_error, f"ratio errors to {self.ratio_error * 100:g} %"),
+            (self.phase_error_deg, f"phase errors to {self.phase_error_deg:g}°"),
+            (self.window_s, f"a window of {self.window_s * 1e3:.4g} ms"),
+            (self.lost_frames, f"{self.lost_frames * 100:g} % of {unit}s lost"),
+            (self.neighbor_delay_s, f"neighbors {self.neighbor_delay_s * 1e3:g} ms late"),
+            (end, f"the local VT lost from {start:g} to {end:g} s"),
+        )
+        words = ", ".join(text for size, text in flaws if size)
+        return f"{words}; seed {self.seed}" if words else "perfect instruments"
+
+    def reach(self, rate: float) -> int:
+        """How many perfect samples at `rate` a window takes in after the one at its centre."""
+        return len(triangle(self.window_s, rate)) // 2
 
     def oversampling(self, rate: float) -> int:
         """How many perfect samples `measure` should be given for each row that it makes at `rate`."""

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from etabus.common import Bus, InputError, Phasors, Record
+from etabus.common import Bus, InputError, Phasors, Reals, Record
 
 from ._chain import Chain
+from ._delay import Delay
 from ._draws import Draw, stream, transformer
 from ._window import filtered_noise, smooth, triangle
 
@@ -22,28 +25,59 @@ def measure(bus: Bus, record: Record, chain: Chain, rate: float | None = None) -
     """
     rate = record.rate if rate is None else rate
     every = _decimation(record, rate)
-    weights = triangle(chain.window_s, record.rate)
-    rows = len(range(0, len(record.t) - len(weights) // 2, every))
+    rows = len(range(0, len(record.t) - chain.reach(record.rate), every))
     if not rows:
         raise InputError(f"the record is shorter than half the window of {chain.window_s:g} s")
-    if chain.vt_loss and chain.vt_loss[0] > record.t[-1]:
-        raise InputError(f"the VT loss starts at {chain.vt_loss[0]:g} s, after the end")
+    chain.check_end(record.t[-1])
+    pmus = Pmus(bus, chain, rate, every, rows, start=record.t[0])
+    return pmus.bus, pmus.take(record)
 
-    neighbors = {branch.neighbor for branch in bus.branches}
-    channels = {name: values[::every][:rows].copy() for name, values in record.channels.items()}
-    for name in bus.phasor_names:
-        sensed = record.channels[name] * transformer(chain, name)
-        if name in neighbors and chain.neighbor_delay_s:
-            sensed = np.interp(record.t - chain.neighbor_delay_s, record.t, sensed)
-        if name == bus.voltage and chain.vt_loss:
-            sensed[(record.t >= chain.vt_loss[0]) & (record.t < chain.vt_loss[1])] = 0
-        reported: Phasors = smooth(sensed, weights, every)
-        reported += chain.noise * filtered_noise(stream(chain, Draw.NOISE, name), rows, weights, every)
-        pmu = name if name in neighbors else bus.voltage  # the currents travel in the local voltage's frame
-        reported[stream(chain, Draw.LOSS, pmu).random(rows) < chain.lost_frames] = complex(math.nan, math.nan)
-        channels[name] = reported
-    t = record.t[0] + np.arange(rows) / rate
-    return replace(bus, noise=chain.noise, window_s=chain.window_s), Record(t=t, rate=rate, channels=channels)
+
+class Pmus:
+    """The chain on a perfect record that comes in pieces, with `every` samples for each of at most `rows` rows.
+
+    A row is given as soon as its window is full, which is `Chain.reach` samples after the one that it is stamped with.
+    """
+
+    def __init__(self, bus: Bus, chain: Chain, rate: float, every: int, rows: int, start: float = 0.0) -> None:
+        self.bus = replace(bus, noise=chain.noise, window_s=chain.window_s)
+        self._chain, self._rate, self._every, self._start = chain, rate, every, start
+        self._weights = weights = triangle(chain.window_s, rate * every)
+        self._reach = len(weights) // 2
+        self._delays = {branch.neighbor: Delay(chain.neighbor_delay_s) for branch in bus.branches}
+        self._gains = {name: transformer(chain, name) for name in bus.phasor_names}
+        self._errors: dict[str, Phasors] = {}  # the noise of each row, or NaN for a lost frame
+        for name in bus.phasor_names:
+            errors = chain.noise * filtered_noise(stream(chain, Draw.NOISE, name), rows, weights, every)
+            pmu = name if name in self._delays else bus.voltage  # the currents travel in the local voltage's frame
+            errors[stream(chain, Draw.LOSS, pmu).random(rows) < chain.lost_frames] = complex(math.nan, math.nan)
+            self._errors[name] = errors
+        self._tails: dict[str, NDArray[Any]] = {}  # the newest samples, which later windows still need
+        self._taken = self._given = 0  # samples and rows
+
+    def take(self, piece: Record) -> Record:
+        """The rows that these further samples complete."""
+        skipped = self._given * self._every - self._taken + self._reach  # from the tail's start to the next window's
+        self._taken += len(piece.t)
+        rows = slice(self._given, len(range(0, self._taken - self._reach, self._every)))
+        self._given, channels = rows.stop, {}
+        for name, values in piece.channels.items():
+            sensed = self._sensed(name, piece.t, values) if name in self._gains else values
+            sensed = np.append(self._tails.get(name, sensed[:1].repeat(2 * self._reach)), sensed)
+            self._tails[name] = sensed[len(sensed) - 2 * self._reach :]
+            if name in self._gains:
+                channels[name] = smooth(sensed[skipped:], self._weights, self._every) + self._errors[name][rows]
+            else:
+                channels[name] = sensed[skipped + self._reach :: self._every][: rows.stop - rows.start].copy()
+        return Record(t=self._start + np.arange(rows.start, rows.stop) / self._rate, rate=self._rate, channels=channels)
+
+    def _sensed(self, name: str, t: Reals, values: Phasors) -> Phasors:
+        sensed = values * self._gains[name]
+        if name in self._delays:
+            return self._delays[name](t, sensed)
+        if name == self.bus.voltage:
+            sensed[self._chain.vt_is_lost(t)] = 0
+        return sensed
 
 
 def _decimation(record: Record, rate: float) -> int:

@@ -20,9 +20,10 @@ def triangle(window_s: float, rate: float) -> Reals:
 
 
 def smooth(values: Phasors, weights: Reals, every: int) -> Phasors:
-    """The weighted mean around each `every`th sample whose window ends in time. The first value holds before it."""
-    padded = np.pad(values, (len(weights) // 2, 0), "edge")
-    windows = np.lib.stride_tricks.sliding_window_view(padded, len(weights))[::every]
+    """The weighted mean around each `every`th sample that has a whole window about it, from the first such."""
+    if len(weights) == 1 or len(values) < len(weights):
+        return values[len(weights) - 1 :: every]
+    windows = np.lib.stride_tricks.sliding_window_view(values, len(weights))[::every]
     means: Phasors = np.einsum("rw,w->r", windows, weights)
     return means
 

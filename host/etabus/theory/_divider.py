@@ -40,7 +40,8 @@ def _weights(scenario: Scenario, stage: int, bus: int) -> Reals:
     # A branch with no reactance would otherwise cut the buses behind it off.
     series = np.array([(b.x / (b.r**2 + b.x**2) or 1 / b.r) / b.tap for b in network.branches])[closed]
     one, other = network.ends[closed].T
-    sources, behind = network.indices(each.bus for each in machines), np.array([1 / each.xd1 for each in machines])
+    sources = network.indices(each.bus for each in machines)
+    behind = np.array([1 / each.xd1 for each in machines]) * ~scenario.stages[stage].offline[sources]
     rows, columns = np.concatenate([[one, other, one, other], [one, other, other, one]]).reshape(2, -1)
     values = np.concatenate([series, series, -series, -series, behind])
     matrix = sparse.csc_matrix((values, (np.append(rows, sources), np.append(columns, sources))), shape=(size, size))

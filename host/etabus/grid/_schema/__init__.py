@@ -1,6 +1,6 @@
 """The scenario file, table by table. Values are per unit on one system base, and times are in seconds."""
 
-from ._events import AddLoad, Event, Fault, PhaseJump, ScaleLoad, Trip
+from ._events import AddLoad, Disconnect, Event, Fault, PhaseJump, ScaleLoad, Trip
 from ._grid import (
     BranchData,
     ConverterData,
@@ -12,7 +12,7 @@ from ._grid import (
     MachineData,
     ShuntData,
 )
-from ._scenario import FORMAT, LoadChange, MachineChange, MachineDefaults, ScenarioData
+from ._scenario import FORMAT, ElementData, LoadChange, MachineChange, MachineDefaults, Opponent, ScenarioData
 from ._values import EXPONENTS, Table
 
 __all__ = [
@@ -21,6 +21,8 @@ __all__ = [
     "AddLoad",
     "BranchData",
     "ConverterData",
+    "Disconnect",
+    "ElementData",
     "Event",
     "ExciterData",
     "Fault",
@@ -32,6 +34,7 @@ __all__ = [
     "MachineChange",
     "MachineData",
     "MachineDefaults",
+    "Opponent",
     "PhaseJump",
     "ScaleLoad",
     "ScenarioData",

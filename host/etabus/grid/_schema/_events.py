@@ -8,9 +8,9 @@ from ._values import BusNumber, Degrees, NonNegative, Signed, Table
 
 
 class Timed(Table, frozen=True, kw_only=True, tag_field="kind"):
-    """An event, which falls `after_cycles` nominal cycles after `at_s`."""
+    """An event, which falls `after_cycles` nominal cycles after `at_s`. One that waits for a trip has no `at_s`."""
 
-    at_s: NonNegative
+    at_s: NonNegative | None = None
     after_cycles: NonNegative = 0.0
 
 
@@ -52,4 +52,10 @@ class PhaseJump(Timed, frozen=True, kw_only=True, tag="phase_jump"):
     bus: BusNumber | None = None
 
 
-Event = Fault | Trip | ScaleLoad | AddLoad | PhaseJump
+class Disconnect(Timed, frozen=True, kw_only=True, tag="disconnect"):
+    """The machine or the converter at a bus leaves the grid for good."""
+
+    bus: BusNumber
+
+
+Event = Fault | Trip | ScaleLoad | AddLoad | PhaseJump | Disconnect

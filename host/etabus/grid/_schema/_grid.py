@@ -135,7 +135,8 @@ class MachineData(Table, frozen=True, kw_only=True):
 class ConverterData(Table, frozen=True, kw_only=True):
     """A grid-following converter that gives `p` at rest, and either `q` or what it takes to hold `v`.
 
-    The droops and `i_max` are on its own `rating`.
+    The droops, the synthetic inertia `h` and `i_max` are on its own `rating`. In a closed loop, the `frequency` that
+    they answer to may be that of the estimator at its bus.
     """
 
     bus: BusNumber
@@ -144,7 +145,9 @@ class ConverterData(Table, frozen=True, kw_only=True):
     q: Signed | None = None
     v: NearOne | None = None
     control: Literal[1, 2] = 1
+    frequency: Literal["pll", "estimator"] = "pll"
     droop: Positive = 0.05
+    h: NonNegative = 0.0
     v_droop: Positive = 0.1
     q_droop: Positive = 0.01
     t_p: TimeConstant = 0.2

@@ -1,5 +1,6 @@
 """A scenario, and the changes that it makes to its grid."""
 
+from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from msgspec import Meta
@@ -80,6 +81,22 @@ class MachineDefaults(Table, frozen=True, kw_only=True):
     droop: Positive = 0.05
 
 
+@dataclass(frozen=True, kw_only=True)
+class ElementData(Element):
+    """A relay element `at` a bus, or else at the one that is measured, and the events that its first trip sets off."""
+
+    at: BusNumber | None = None
+    on_trip: Annotated[tuple[Event, ...], Meta(max_length=100)] = ()
+
+
+class Opponent(Table, frozen=True, kw_only=True):
+    """A PLL that was tuned for a scenario, and joins the runs of its closed loop."""
+
+    method: Literal["srf-pll", "lag-pll"] = "srf-pll"
+    bandwidth_hz: Positive
+    damping: Positive
+
+
 class ScenarioData(Table, frozen=True, kw_only=True):
     description: str = ""
     grid: str | GridData
@@ -96,4 +113,6 @@ class ScenarioData(Table, frozen=True, kw_only=True):
     step_s: Annotated[float, Meta(ge=1e-5, le=0.02)] = 0.002
     default_bus: BusNumber | None = None
     event: Annotated[tuple[Event, ...], Meta(max_length=1000)] = ()
-    element: tuple[Element, ...] = ()
+    element: Annotated[tuple[ElementData, ...], Meta(max_length=1000)] = ()
+    opponent: Opponent | None = None
+    gains: Annotated[tuple[Annotated[float, Meta(ge=1e-3, le=1e3)], ...], Meta(max_length=20)] = ()
