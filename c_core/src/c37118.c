@@ -1,4 +1,4 @@
-#include "c37118_frame.h"
+#include "c37118/c37118_frame.h"
 
 #define SYNC_DATA    0xAA01U
 #define SYNC_CONFIG  0xAA31U

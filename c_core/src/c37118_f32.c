@@ -12,4 +12,4 @@ static uint32_t float_bits(float value, int format, uint32_t base)
     return scaled.bits;
 }
 
-#include "c37118_data.h"
+#include "c37118/c37118_data.h"

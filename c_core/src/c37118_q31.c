@@ -22,4 +22,4 @@ static uint32_t float_bits(int32_t value, int format, uint32_t base)
     return sign | (((uint32_t)(exponent - 1) << 23) + mantissa + up);
 }
 
-#include "c37118_data.h"
+#include "c37118/c37118_data.h"

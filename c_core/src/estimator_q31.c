@@ -1,3 +1,3 @@
-#include "arith_q31.h"
+#include "arithmetic/arith_q31.h"
 
-#include "estimator.h"
+#include "estimator/estimator.h"

@@ -1,3 +1,3 @@
-#include "arith_f32.h"
+#include "arithmetic/arith_f32.h"
 
-#include "exponents_run.h"
+#include "devices/exponents_run.h"

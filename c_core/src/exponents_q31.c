@@ -1,3 +1,3 @@
-#include "arith_q31.h"
+#include "arithmetic/arith_q31.h"
 
-#include "exponents_run.h"
+#include "devices/exponents_run.h"

@@ -1,3 +1,3 @@
-#include "arith_f32.h"
+#include "arithmetic/arith_f32.h"
 
-#include "machine_design.h"
+#include "devices/machine_design.h"

@@ -1,3 +1,3 @@
-#include "arith_f32.h"
+#include "arithmetic/arith_f32.h"
 
-#include "machine_run.h"
+#include "devices/machine_run.h"

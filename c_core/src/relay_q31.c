@@ -1,3 +1,3 @@
-#include "arith_q31.h"
+#include "arithmetic/arith_q31.h"
 
-#include "relay_run.h"
+#include "relay/relay_run.h"

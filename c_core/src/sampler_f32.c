@@ -1,3 +1,3 @@
-#include "arith_f32.h"
+#include "arithmetic/arith_f32.h"
 
-#include "sampler_run.h"
+#include "frontend/sampler_run.h"

@@ -2,12 +2,12 @@
 #include "meter.h"
 
 #if METER_FIXED
-#include "arith_q31.h"
+#include "arithmetic/arith_q31.h"
 #else
-#include "arith_f32.h"
+#include "arithmetic/arith_f32.h"
 #endif
 
-#include "estimator.h"
+#include "estimator/estimator.h"
 
 __attribute__((flatten)) COMPACT void meter_pll_step(NAME(estimator) * estimator, const NAME(frame) * frame,
                                                      NAME(estimate) * estimate)

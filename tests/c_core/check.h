@@ -8,7 +8,7 @@
 
 #include LAYER
 
-#include "arith.h"
+#include "arithmetic/arith.h"
 
 #define FIXED_POINT (K(1, UNIT) > 1)
 

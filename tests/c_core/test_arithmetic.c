@@ -1,7 +1,7 @@
 /* Every error figure that the arithmetic states, against double precision. */
 #include "draws.h"
 
-#include "pll.h"
+#include "estimator/pll.h"
 
 static double angle_of(cplx a)
 {

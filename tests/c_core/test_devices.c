@@ -5,7 +5,7 @@
 #include "etabus/exponents.h"
 #include "etabus/machine.h"
 
-#include "elementary.h"
+#include "arithmetic/elementary.h"
 
 static void test_arithmetic(void)
 {

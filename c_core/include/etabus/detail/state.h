@@ -1,5 +1,6 @@
 /* Private: the layout of coefficients and state, which may change with any release. etabus.h includes this once for
- * each number format, so that callers can allocate them. Names in capitals are the formats of src/arith.h. */
+ * each number format, so that callers can allocate them. Names in capitals are the formats of src/arithmetic/arith.h.
+ */
 
 typedef struct {
     uint32_t branch; /* its bit in `branches_open` */

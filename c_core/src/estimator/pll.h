@@ -6,9 +6,9 @@
 #ifndef ETABUS_PLL_H
 #define ETABUS_PLL_H
 
+#include "../arithmetic/log_step.h"
+#include "../arithmetic/oscillator.h"
 #include "input.h"
-#include "log_step.h"
-#include "oscillator.h"
 
 /* From a LOG within pi to the units of the oscillator. */
 static INLINE uint32_t to_angle(num radians)

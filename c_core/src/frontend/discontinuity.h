@@ -7,8 +7,8 @@
 #ifndef ETABUS_DISCONTINUITY_H
 #define ETABUS_DISCONTINUITY_H
 
-#include "arith.h"
-#include "tuning.h"
+#include "../arithmetic/arith.h"
+#include "../estimator/tuning.h"
 
 enum {
     BEND = VOLT - 4, /* a format */

@@ -6,7 +6,7 @@
 
 #include "etabus/sampler.h"
 
-#include "arith.h"
+#include "../arithmetic/arith.h"
 #include "tuning.h"
 
 /* The frames as the estimator gets them. The counts are zero without a sampler. */

@@ -5,7 +5,7 @@
 #ifndef ETABUS_GATE_H
 #define ETABUS_GATE_H
 
-#include "arith.h"
+#include "../arithmetic/arith.h"
 #include "tuning.h"
 
 /* A wide bandwidth predicts less well, so its innovations count for less. */

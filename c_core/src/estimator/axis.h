@@ -6,7 +6,7 @@
 #ifndef ETABUS_AXIS_H
 #define ETABUS_AXIS_H
 
-#include "arith.h"
+#include "../arithmetic/arith.h"
 #include "tuning.h"
 
 /* Fixed point holds what a step adds to the speed to these powers of two, so that no sum overflows. */

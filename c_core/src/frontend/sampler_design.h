@@ -2,8 +2,8 @@
 #ifndef ETABUS_SAMPLER_DESIGN_H
 #define ETABUS_SAMPLER_DESIGN_H
 
-#include "oscillator.h"
-#include "setup.h"
+#include "../arithmetic/oscillator.h"
+#include "../estimator/setup.h"
 
 etabus_error NAME(sampler_design)(NAME(sampler_coefficients) * coefficients, const etabus_config *config)
 {

@@ -9,7 +9,7 @@
 
 #include "etabus/sampler.h"
 
-#include "arith.h"
+#include "../arithmetic/arith.h"
 
 enum {
     WINDOW_P = 2 * ETABUS_DELAY_CYCLES_P * ETABUS_FRAMES_A_CYCLE,

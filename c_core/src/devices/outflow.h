@@ -6,8 +6,8 @@
 
 #include "etabus/sensors.h"
 
+#include "../arithmetic/elementary.h"
 #include "device_tuning.h"
-#include "elementary.h"
 
 typedef struct {
     cplx metered; /* AMP */

@@ -4,7 +4,7 @@
 
 #include "etabus/relay.h"
 
-#include "arith.h"
+#include "../arithmetic/arith.h"
 
 enum {
     SLOTS = 16,

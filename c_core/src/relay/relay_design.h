@@ -4,7 +4,7 @@
 
 #include "etabus/relay.h"
 
-#include "setup.h"
+#include "../estimator/setup.h"
 
 static bool is_element(const etabus_element *element)
 {

@@ -2,7 +2,7 @@
 #ifndef ETABUS_INPUT_H
 #define ETABUS_INPUT_H
 
-#include "arith.h"
+#include "../arithmetic/arith.h"
 #include "tuning.h"
 
 #define LOCAL UINT32_C(0x80000000) /* beside the neighbors' bits */

@@ -6,8 +6,8 @@
 #ifndef ETABUS_TRACKER_H
 #define ETABUS_TRACKER_H
 
+#include "../arithmetic/log_step.h"
 #include "learning.h"
-#include "log_step.h"
 
 /* Start again after `coast` steps. The break is taken for a large jump. */
 static APART void tracker_restart(NAME(estimator) * self, uint32_t coast)

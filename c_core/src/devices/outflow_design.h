@@ -4,9 +4,9 @@
 
 #include "etabus/sensors.h"
 
+#include "../arithmetic/elementary.h"
+#include "../estimator/setup.h"
 #include "device_tuning.h"
-#include "elementary.h"
-#include "setup.h"
 
 static inline float square_of(etabus_complex_f32 a)
 {

@@ -7,8 +7,8 @@
 
 #include "etabus/exponents.h"
 
+#include "../arithmetic/elementary.h"
 #include "device_tuning.h"
-#include "elementary.h"
 
 static inline num residual_of(cplx change, num slope)
 {

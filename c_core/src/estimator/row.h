@@ -8,7 +8,7 @@
 #ifndef ETABUS_ROW_H
 #define ETABUS_ROW_H
 
-#include "arith.h"
+#include "../arithmetic/arith.h"
 #include "tuning.h"
 
 enum {
