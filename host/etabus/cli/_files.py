@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 import contextlib
+import hashlib
 import itertools
+import json
+import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+import platformdirs
+
 from etabus.analysis import Case
-from etabus.common import InputError, Record, write_files
-from etabus.records import format_bus, format_comtrade, format_record, format_truth
+from etabus.common import InputError, Record, file_errors, write_files
+from etabus.records import belongs_to, format_bus, format_comtrade, format_record, format_truth
+
+_RECORD_FILES = ("record.csv", "record.cfg", "record.dat")
 
 
 def case_files(
@@ -46,16 +53,57 @@ def case_files(
 
 def save(texts: Mapping[Path, str | bytes], inputs: Iterable[Path | None] = ()) -> list[str]:
     """Write all or nothing, and never over one of the command's own inputs. Gives the names."""
-    for source in itertools.chain.from_iterable(map(_parts, filter(None, inputs))):
+    for source in filter(None, inputs):
         for path in texts:
-            with contextlib.suppress(OSError):  # a file that is not there cannot be an input
-                if source.is_file() and path.samefile(source):
-                    raise InputError(f"{path}: is an input of this command; choose another output")
+            if belongs_to(path, source):
+                raise InputError(f"{path}: is an input of this command; choose another output")
     write_files(texts)
     return [str(path) for path in texts]
 
 
-def _parts(source: Path) -> list[Path]:
-    """A COMTRADE record is named by one of its two files."""
-    pair = (".cfg", ".dat", ".CFG", ".DAT")
-    return [source, *(source.with_suffix(suffix) for suffix in pair if source.suffix.lower() in pair)]
+def save_editable(
+    folder: Path, texts: Mapping[Path, str | bytes], inputs: Iterable[Path | None] = ()
+) -> tuple[list[str], list[str]]:
+    """`save` for files in `folder` that users go on to edit. Gives the names, and a note for each file set aside.
+
+    Checksums in the user's cache tell what an earlier run wrote. Anything else that would be replaced is kept under
+    another name, and so is a record of the other kind, which would pass for that of a new truth.csv.
+    """
+    cache = Path(os.environ.get("ETABUS_CACHE") or platformdirs.user_cache_path("etabus"))
+    ledger = cache / "written" / _checksum(os.path.realpath(folder))
+    written = _read_ledger(ledger)
+    kept: dict[Path, str | bytes] = {}
+    notes = []
+    for path, text in texts.items():
+        name, new = path.relative_to(folder).as_posix(), _checksum(text)
+        with file_errors(path, "write"):
+            old = path.read_bytes() if path.is_file() else b""
+        if old and _checksum(old) not in (new, written.get(name)):
+            kept[aside := _aside(path)] = old
+            notes.append(f"kept: {path} may hold your own edits, so it is now {aside}")
+        written[name] = new
+    save({**kept, **texts}, inputs)
+    with contextlib.suppress(InputError):  # without it, the next run only keeps more than it needs to
+        write_files({ledger: json.dumps(written)})
+    for path in (folder / name for name in _RECORD_FILES if folder / "truth.csv" in texts):
+        if path.is_file() and path not in texts:
+            with file_errors(path, "write"):
+                notes.append(f"kept: {path} is from an earlier run, so it is now {path.rename(_aside(path))}")
+    return [str(path) for path in texts], notes
+
+
+def _read_ledger(path: Path) -> dict[str, str]:
+    """One that is absent or damaged vouches for nothing."""
+    with contextlib.suppress(OSError, ValueError, TypeError, RecursionError):
+        return dict(json.loads(path.read_bytes()))
+    return {}
+
+
+def _checksum(content: str | bytes) -> str:
+    return hashlib.sha256(content.encode(errors="replace") if isinstance(content, str) else content).hexdigest()
+
+
+def _aside(path: Path) -> Path:
+    """NAME.bak, NAME.bak2 and so on: a suffix that no build and no command picks up."""
+    names = (path.with_name(f"{path.name}.bak{number if number > 1 else ''}") for number in itertools.count(1))
+    return next(name for name in names if not os.path.lexists(name))

@@ -19,6 +19,8 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins like UTF-16's
 )
 _LATIN_PAGES = ["cp1252", "cp1250"]
 _OTHER_PAGES = ["cp1251", "cp1253", "gb18030", "cp932", "cp949", "big5"]
+_CYRILLIC_PAGES = ["cp1251", "cp866", "koi8_r"]
+_CYRILLIC_UNIT = re.compile(r"""[,;\t\[("] ?(?:[кКk]?В|[кК]А|кв) ?[,;\t\])"\r\n]|[ _]кВ\b""")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _SAMPLE = 2**16
 _PIECE = 2**20
@@ -89,6 +91,9 @@ def _likeliest_encoding(sample: bytes) -> str:
     letters = re.sub(r"[\x00-\x7f]+", "", sample.decode("utf-8", errors="replace"))
     if letters.count("\ufffd") <= len(letters) / 4:
         return "utf-8"  # with a stray byte
+    for page in _CYRILLIC_PAGES:  # a unit may be a file's only Cyrillic, and is too short for statistics
+        if _CYRILLIC_UNIT.search(sample.decode(page, errors="replace")):
+            return page
     runs = re.findall(rb"[\x80-\xff]{2,}", sample)
     # Accents come one or two at a time among ASCII letters; other alphabets make whole words.
     accents = re.findall(rb"(?<=[A-Za-z])[\x80-\xff]{1,2}(?![\x80-\xff])|(?<![\x80-\xff])[\x80-\xff]{1,2}[a-z]", sample)

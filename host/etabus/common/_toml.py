@@ -19,6 +19,8 @@ T = TypeVar("T")
 Place = tuple[str | int, ...]  # keys and list positions, from the top of the file
 
 MAX_BYTES = 2**24
+_MOST_DOTS, _MOST_DOTTED = 32, 20_000
+_DOTTED = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){3,}+""")
 
 _SYNTAX_HINTS = (
     (r"[“”‘’„]", 'use straight quotes (")'),
@@ -61,6 +63,10 @@ def load_toml(path: Path, schema: type[T], *, newest_format: int | None = None) 
 
 def _parse(path: Path) -> dict[str, Any]:
     text = read_text(path, MAX_BYTES)
+    for count, key in enumerate(_DOTTED.finditer(text)):  # the parser's cost is the square of a key's depth
+        if key[0].count(".") > _MOST_DOTS or count > _MOST_DOTTED:
+            number = text.count("\n", 0, key.start()) + 1
+            raise InputError(f"{path}: line {number}: has far more dotted keys than any file of this kind")
     try:
         return tomllib.loads(text)
     except RecursionError:

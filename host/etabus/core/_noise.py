@@ -6,11 +6,15 @@ import math
 
 import numpy as np
 
-from etabus.common import Bus, InputError, Record, suggest
+from etabus.common import Bus, InputError, Phasors, Record, suggest
+
+from ._inputs import filled
 
 USUAL_NOISE = 1e-4
 _MOST_NOISE = 0.1
 _FEWEST_ROWS = 20
+_EVENT = 10  # times the lower quartile, which Gaussian noise does not reach
+_ROUNDING = 1e-12
 _LIVE = 0.1  # pu
 _QUANTILE, _QUANTILE_SIGMAS = 0.75, 1.1503  # of a Gaussian's size; the median can be 0 in coarsely rounded data
 
@@ -19,12 +23,12 @@ def judge_noise(record: Record, bus: Bus) -> float:
     """The standard deviation of each part of the local voltage, per unit; 1e-4 if the record is too short to tell.
 
     Third differences of ln v hold none of a steady frequency or a ramp, and little of a swing. They are taken a
-    window apart, where the noise is independent, and a quantile of them ignores events.
+    window apart, where the noise is independent, and a quantile of the quiet ones ignores events.
     """
     if bus.voltage not in record.channels:
         raise InputError(f"the record has no channel '{bus.voltage}'; {suggest(bus.voltage, record.channels)}")
     lag = max(1, round(0.75 * bus.window_s * record.rate))
-    v = np.asarray(record.channels[bus.voltage], np.complex128)
+    v = np.asarray(filled(record.channels[bus.voltage]), np.complex128)
     if len(v) < 3 * lag + _FEWEST_ROWS:
         return USUAL_NOISE
     with np.errstate(all="ignore"):
@@ -35,5 +39,14 @@ def judge_noise(record: Record, bus: Bus) -> float:
     third = third[np.isfinite(third)]
     if len(third) < _FEWEST_ROWS:
         return USUAL_NOISE
+    third = _quiet(third)
     size = max(float(np.quantile(np.abs(part), _QUANTILE)) for part in (third.real, third.imag))
     return min(size / (_QUANTILE_SIGMAS * math.sqrt(20)), _MOST_NOISE)
+
+
+def _quiet(third: Phasors) -> Phasors:
+    """Without the rows of events, which may be most of a short record. The smallest quarter gives the yardstick."""
+    sizes = np.abs(third)
+    moving = sizes[sizes > _ROUNDING]
+    quiet = third[sizes < _EVENT * np.quantile(moving, 0.25)] if moving.size else third
+    return quiet if len(quiet) >= max(_FEWEST_ROWS, len(third) / 4) else third

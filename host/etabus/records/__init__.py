@@ -2,7 +2,7 @@
 
 from ._busfile import format_bus, load_bus
 from ._cells import cell_text, text_cell
-from ._comtrade import format_comtrade
+from ._comtrade import belongs_to, format_comtrade
 from ._draft import draft_bus, draft_named
 from ._format import format_estimates, format_record, format_truth
 from ._inspect import inspect_record
@@ -19,6 +19,7 @@ __all__ = [
     "Inventory",
     "PhasorInfo",
     "SampledInventory",
+    "belongs_to",
     "cell_text",
     "draft_bus",
     "draft_named",

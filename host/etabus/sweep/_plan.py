@@ -7,7 +7,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from etabus.analysis import FIGURES, Figure, Setup
 from etabus.common import InputError, load_toml, located, suggest
@@ -17,12 +17,13 @@ from etabus.signals import Chain
 
 from ._schema import FORMAT, SweepData, TuningData
 
-MAX_RUNS = 5_000_000
+MAX_RUNS, MAX_CHOICES = 5_000_000, 500_000
 
 _TRACKER_RANGES = {"noise_factor": (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)}
 _PLL_RANGES = {"bandwidth_hz": (0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 20.0, 40.0), "damping": (0.3, 0.707, 1.5, 4.0, 10.0)}
 
 T = TypeVar("T")
+_Grid = dict[str, tuple[Any, ...]]  # the values of each part of a `Tuning`
 
 
 class Condition(NamedTuple):
@@ -96,15 +97,22 @@ def load_sweep(path: str | Path) -> Sweep:
         scenarios = {name: _scenario(name, path.parent) for name in _listed("scenario", data.scenario)}
         places = [(name, bus) for name, scenario in scenarios.items() for bus in _buses(data, scenario)]
         flaws = [_listed(key, getattr(data, key)) for key in Condition._fields[2:]]
-        tunings = tuple(dict.fromkeys(_all_tunings(data)))
-        if (runs := len(places) * math.prod(map(len, flaws)) * data.repeats * len(tunings)) > MAX_RUNS:
+        grids = list(_all_grids(data))
+        conditions = len(places) * math.prod(map(len, flaws))
+        count = sum(math.prod(map(len, grid.values())) for grid in grids)  # before any of them is made
+        if (runs := conditions * data.repeats * count) > MAX_RUNS:
             raise InputError(f"makes {runs:,} runs, and the limit is {MAX_RUNS:,}; split it")
+        if max(conditions, count) > MAX_CHOICES:
+            raise InputError(f"has {conditions:,} conditions and {count:,} tunings; the limit is {MAX_CHOICES:,} each")
+    tunings = (
+        Tuning(**dict(zip(grid, values, strict=True))) for grid in grids for values in itertools.product(*grid.values())
+    )
     return Sweep(
         name=path.stem,
         scenarios=scenarios,
         conditions=tuple(Condition(*place, *rest) for place in places for rest in itertools.product(*flaws)),
         seeds=range(data.seed, data.seed + data.repeats),
-        tunings=tunings,
+        tunings=tuple(dict.fromkeys(tunings)),
         figure=next(figure for figure in FIGURES if figure.key == data.figure),
     )
 
@@ -140,20 +148,17 @@ def _buses(data: SweepData, scenario: Scenario) -> tuple[int, ...]:
     return buses
 
 
-def _all_tunings(data: SweepData) -> Iterator[Tuning]:
+def _all_grids(data: SweepData) -> Iterator[_Grid]:
     for number, table in enumerate(data.tuning or [TuningData(method=method) for method in METHODS], 1):
         with located(f"[[tuning]] {number}", ", "):
-            yield from _tunings(table)
+            yield from _grids(table)
 
 
-def _tunings(table: TuningData) -> Iterator[Tuning]:
+def _grids(table: TuningData) -> Iterator[_Grid]:
     for method in _listed("method", table.method, METHODS):
         own, other = (_PLL_RANGES, _TRACKER_RANGES) if is_pll(method) else (_TRACKER_RANGES, _PLL_RANGES)
         for key in other:
             if getattr(table, key) is not None:
                 raise InputError(f"{key}: does not tune '{method}', which takes {' and '.join(own)}")
-        ranges = [
-            usual if getattr(table, key) is None else _listed(key, getattr(table, key)) for key, usual in own.items()
-        ]
-        for numeric, *values in itertools.product(_listed("numeric", table.numeric, NUMERICS), *ranges):
-            yield Tuning(method, numeric, **dict(zip(own, values, strict=True)))
+        ranges = {key: _listed(key, own[key] if getattr(table, key) is None else getattr(table, key)) for key in own}
+        yield {"method": (method,), "numeric": _listed("numeric", table.numeric, NUMERICS), **ranges}

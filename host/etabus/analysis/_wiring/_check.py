@@ -14,6 +14,7 @@ from ._clues import FEWEST_ROWS, LEVELS, PMU_RATES, like, median, turns_of
 from ._row import Row
 
 _PASSBAND_HZ = 5  # from nominal
+_FIRST_ROWS, _FADING_PER_S = 8, 0.1
 _LOW_PHASES = (0.3, 0.7)  # pu of positive sequence: a third with two phases lost, and two thirds with one
 
 
@@ -48,9 +49,13 @@ def _nominal(bus: Bus, record: Record) -> Iterator[str]:
     if bus.nominal_hz not in PMU_RATES:
         return
     other = 110 - bus.nominal_hz
-    hz = bus.nominal_hz + np.angle(turns_of(record, bus.voltage)) * record.rate / math.tau
+    turns = turns_of(record, bus.voltage)
+    hz = bus.nominal_hz + np.angle(turns) * record.rate / math.tau
+    # A line that is switched off rings down at a frequency of its own, and a machine may run down through any.
+    first = hz[np.abs(np.abs(hz - 55) - 5) < 1][:_FIRST_ROWS]
+    fading = median(np.log(np.abs(turns))) * record.rate < -_FADING_PER_S
     window = [bus.window_s > 0 and abs((bus.window_s * f + 0.5) % 1 - 0.5) < 0.02 for f in (bus.nominal_hz, other)]
-    if median(np.abs(hz - other)) < 1:
+    if median(np.abs(hz - other)) < 1 and median(np.abs(first - other)) < 1 and not fading:
         evidence = f"{bus.voltage} runs at {median(hz):.2f} Hz"
     elif bus.window_s and record.rate in PMU_RATES[other] and window != [True, False]:
         evidence = f"PMUs report {record.rate:g} times a second at {other:g} Hz"

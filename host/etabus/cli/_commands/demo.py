@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 from .. import _groups as groups
@@ -36,7 +37,7 @@ def demo(
         from etabus.signals import Chain
 
         from .._comparison import show
-        from .._files import case_files, save
+        from .._files import case_files, save_editable
         from .._rescue import keeping_rows
 
         link = serial.link()
@@ -44,12 +45,13 @@ def demo(
         setup = choice.setup()
         with keeping_rows(output / "estimates.csv"):
             comparison = compare(case, setup, lockstep=True, link=link, progress=advance)
-        files = save(
+        files, kept = save_editable(
+            output,
             {
                 output / "report.html": render_html(comparison),
                 output / "frequency.svg": headline_svg(comparison),
                 output / "estimates.csv": format_estimates(comparison.entries[0].estimates),
                 **case_files(case, output),
-            }
+            },
         )
-    show(comparison, files, as_json)
+    show(replace(comparison, notes=(*comparison.notes, *kept)), files, as_json)

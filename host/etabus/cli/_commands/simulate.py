@@ -48,16 +48,17 @@ def simulate(
     """
     from etabus.analysis import simulate_case
 
-    from .._files import case_files, save
+    from .._files import case_files, save_editable
 
     implied = any(options.is_given(context, name) for name in ("base", "secondary", "binary"))
     waveform = sampling.waveform(context, implied=implied)
     chain = flaws.chain(noise, window, seed)
     with working("Simulating"):
         case = simulate_case(scenario, chain, at=at, rate=rate, waveform=waveform)
-        files = save(case_files(case, output, base=base, secondary=secondary, binary=binary), [Path(scenario)])
+        texts = case_files(case, output, base=base, secondary=secondary, binary=binary)
+        files, kept = save_editable(output, texts, [Path(scenario)])
     if as_json:
         facts = {"source": case.name, "rows": len(case.record.t), "rate": case.record.rate, "events": case.events}
-        say_json({**facts, "notes": case.notes, "files": files})
+        say_json({**facts, "notes": [*case.notes, *kept], "files": files})
     else:
-        say(f"{case.name}: {case.size}", *case.notes, f"wrote {', '.join(files)}")
+        say(f"{case.name}: {case.size}", *case.notes, *kept, f"wrote {', '.join(files)}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -35,6 +36,20 @@ def is_comtrade(path: Path) -> bool:
     """Whether the name is that of a COMTRADE record: a .cfg, a .cff, or a .dat with a .cfg beside it."""
     suffix = path.suffix.lower()
     return suffix in (".cfg", ".cff") or (suffix == ".dat" and _beside(path, ".cfg") is not None)
+
+
+def belongs_to(path: Path, source: Path) -> bool:
+    """Whether `path` is the file `source`, or is or would become a part of the COMTRADE record that `source` names."""
+    parts = [source]
+    with contextlib.suppress(OSError):
+        if is_comtrade(source):
+            pattern = re.compile(re.escape(source.stem) + r"\.(cfg|dat|d\d\d|hdr|inf)", re.IGNORECASE)
+            if pattern.fullmatch(path.name) and path.parent.samefile(source.parent):
+                return True
+            parts += [each for each in source.parent.iterdir() if pattern.fullmatch(each.name)]
+    with contextlib.suppress(OSError):  # a file that is not there cannot be an input
+        return any(each.is_file() and path.samefile(each) for each in parts)
+    return False
 
 
 def read_parts(path: Path) -> tuple[Part, Callable[[], Part]]:
