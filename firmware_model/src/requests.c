@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "etabus/version.h"
+
 /* `etabus firmware` sets this to a hash of the sources, by which a host knows its own. */
 #ifndef FIRMWARE_BUILD
 #define FIRMWARE_BUILD "unknown"
@@ -27,6 +29,8 @@ static verdict hello(session *self, reader *body, writer *reply)
     write_number(reply, self->port->timer_hz, 4);
     write_text(reply, self->port->board);
     write_text(reply, FIRMWARE_BUILD);
+    write_text(reply, ETABUS_VERSION);
+    write_number(reply, CHAIN_CHANNELS, 1);
     return ACCEPTED;
 }
 

@@ -23,7 +23,10 @@ _NO_SESSION, _SEQUENCE, _TYPE, _MALFORMED, _NOT_CONFIGURED, _SECTION, _CONFIGURA
 
 @dataclass(frozen=True, kw_only=True)
 class Identity:
-    """What a device says of itself. `most_*` are its limits, that of a message in bytes."""
+    """What a device says of itself. `most_*` are its limits, that of a message in bytes.
+
+    Firmware of release 0.1.0 tells neither its `release` nor its `most_channels`, of three phases each.
+    """
 
     capabilities: int
     most_message: int
@@ -33,6 +36,8 @@ class Identity:
     timer_hz: int
     board: str
     build: str
+    release: str
+    most_channels: int | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,6 +116,8 @@ def read_identity(body: bytes) -> Identity:
     fixed = "<5xIH3BI"
     capabilities, message, neighbors, currents, branches, timer_hz = unpack(fixed, body)
     board, rest = _text(body[struct.calcsize(fixed) :])
+    build, rest = _text(rest)
+    release, rest = _text(rest) if rest else ("0.1.0", b"")
     return Identity(
         capabilities=capabilities,
         most_message=message,
@@ -119,7 +126,9 @@ def read_identity(body: bytes) -> Identity:
         most_branches=branches,
         timer_hz=timer_hz,
         board=board,
-        build=_text(rest)[0],
+        build=build,
+        release=release,
+        most_channels=rest[0] if rest else None,
     )
 
 

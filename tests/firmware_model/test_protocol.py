@@ -37,7 +37,7 @@ def counters(wire, sequence):
 
 def test_the_golden_session(wire):
     (expected,) = Deframer().feed(golden.HELLO_REPLY)
-    assert wire.ask(golden.HELLO)[:-13] == expected[:-5]  # all but the build
+    assert wire.ask(golden.HELLO).startswith(expected[:-5])  # all up to the build
     assert wire.send(golden.CONFIGURE) == golden.CONFIGURE_REPLY
     settling_at_nominal = struct.pack("<4iH", 0, 0, 60 << 20, 0, 1)
     assert wire.ask(golden.STEP)[:-4] == b"\x84\x02" + settling_at_nominal

@@ -10,6 +10,7 @@
 #include <stdint.h>
 
 #include "etabus/config.h"
+#include "etabus/version.h"
 
 #ifdef __cplusplus
 extern "C" {
