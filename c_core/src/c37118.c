@@ -3,12 +3,18 @@
 #define SYNC_DATA    0xAA01U
 #define SYNC_CONFIG  0xAA31U
 #define SYNC_COMMAND 0xAA41U
+#define SYNC_CONFIG3 0xAA52U
 
 #define TIME_BASE         UINT32_C(1000000)
 #define FORMAT_ALL_FLOATS 0x000EU /* and rectangular phasors, which need no arctangent */
 #define NAME_SIZE         16U
 #define STATUS_BITS       0x7FU
 #define FIRST_INPUT       8U
+
+#define FLOAT_ONE         UINT32_C(0x3F800000)
+#define FLOAT_INFINITY    UINT32_C(0x7F800000)
+#define POSITIVE_SEQUENCE 0x0100U
+#define IS_CURRENT        0x0800U
 
 #define STAT_DO_NOT_USE    0x8000U
 #define STAT_MAGNITUDE_LOW 0x0801U
@@ -39,6 +45,16 @@ static uint8_t *put_name(uint8_t *at, const char *name)
     return at;
 }
 
+/* CFG-3 has a name's length in place of the spaces after it. */
+static uint8_t *put_counted_name(uint8_t *at, const char *name)
+{
+    uint8_t length = 0;
+    while (name && length < NAME_SIZE && name[length])
+        length++;
+    *at = length;
+    return put_name(at + 1, name) - (NAME_SIZE - length);
+}
+
 /* CRC-CCITT, a byte at a time and without a table: the polynomial's three low terms are three shifts. */
 static uint32_t checksum(const uint8_t *bytes, size_t size)
 {
@@ -64,28 +80,45 @@ static uint8_t *begin(const etabus_c37118_pmu *pmu, const etabus_c37118_instant 
 {
     if (!out || !is_valid(pmu, instant) || room < size)
         return NULL;
-    uint8_t *at = put16(put16(put16(out, sync), size), pmu->id);
+    uint8_t *at = put16(put16(put16(out, sync), 0), pmu->id); /* the size is known at the end */
     at = etabus_c37118_put32(at, instant->second);
     return etabus_c37118_put32(at, (uint32_t)instant->quality << 24 | instant->microsecond);
 }
 
 static size_t end(uint8_t *out, uint8_t *at)
 {
-    return (size_t)(put16(at, checksum(out, (size_t)(at - out))) - out);
+    const size_t size = (size_t)(at - out) + 2;
+    put16(out + 2, (uint32_t)size);
+    put16(at, checksum(out, size - 2));
+    return size;
 }
 
-static uint8_t *put_channel_names(uint8_t *at, const etabus_c37118_pmu *pmu)
+/* FORMAT, the counts and the names. */
+static uint8_t *put_channels(uint8_t *at, const etabus_c37118_pmu *pmu, uint8_t *(*put)(uint8_t *, const char *))
 {
     static const char flags[FIRST_INPUT][NAME_SIZE] = {"SETTLING",   "JUMP",          "LOW_VOLTAGE",  "SATURATED",
                                                        "LOCAL_LOST", "NEIGHBOR_LOST", "ROW_MISMATCH", ""};
+    at = put16(put16(at, FORMAT_ALL_FLOATS), pmu->phasor_count);
+    at = put16(put16(at, 1), 1); /* one analog value and one digital word */
     for (uint32_t k = 0; k < pmu->phasor_count; k++)
-        at = put_name(at, pmu->phasors[k].name);
-    at = put_name(at, "RHO");
+        at = put(at, pmu->phasors[k].name);
+    at = put(at, "RHO");
     for (uint32_t k = 0; k < FIRST_INPUT; k++)
-        at = put_name(at, flags[k]);
+        at = put(at, flags[k]);
     for (uint32_t k = 0; k < ETABUS_C37118_MAX_INPUTS; k++)
-        at = put_name(at, k < pmu->input_count ? pmu->inputs[k] : NULL);
+        at = put(at, k < pmu->input_count ? pmu->inputs[k] : NULL);
     return at;
+}
+
+/* DIGUNIT: the bits in use. */
+static uint8_t *put_digital_masks(uint8_t *at, const etabus_c37118_pmu *pmu)
+{
+    return etabus_c37118_put32(at, ((1U << pmu->input_count) - 1) << FIRST_INPUT | STATUS_BITS);
+}
+
+static size_t end_config(const etabus_c37118_pmu *pmu, uint8_t *out, uint8_t *at)
+{
+    return end(out, put16(put16(put16(at, pmu->nominal_hz == 50), pmu->revision), pmu->rate));
 }
 
 size_t etabus_c37118_config(const etabus_c37118_pmu *pmu, const etabus_c37118_instant *instant, uint8_t *out,
@@ -96,15 +129,35 @@ size_t etabus_c37118_config(const etabus_c37118_pmu *pmu, const etabus_c37118_in
     if (!at)
         return 0;
     at = put16(etabus_c37118_put32(at, TIME_BASE), 1); /* one PMU */
-    at = put16(put16(put_name(at, pmu->station), pmu->id), FORMAT_ALL_FLOATS);
-    at = put16(put16(put16(at, pmu->phasor_count), 1), 1); /* one analog value and one digital word */
-    at = put_channel_names(at, pmu);
+    at = put_channels(put16(put_name(at, pmu->station), pmu->id), pmu, put_name);
     for (uint32_t k = 0; k < pmu->phasor_count; k++) /* a scale of 1, for readers that apply it to floats */
         at = etabus_c37118_put32(at, (uint32_t)pmu->phasors[k].current << 24 | UINT32_C(100000));
     at = etabus_c37118_put32(at, 1); /* rho: a single value, unscaled */
-    at = etabus_c37118_put32(at, ((1U << pmu->input_count) - 1) << FIRST_INPUT | STATUS_BITS); /* the bits in use */
-    at = put16(put16(put16(at, pmu->nominal_hz == 50), pmu->revision), pmu->rate);
-    return end(out, at);
+    return end_config(pmu, out, put_digital_masks(at, pmu));
+}
+
+size_t etabus_c37118_config3(const etabus_c37118_pmu *pmu, const etabus_c37118_filter *filter,
+                             const etabus_c37118_instant *instant, uint8_t *out, size_t room)
+{
+    if (!pmu || !filter)
+        return 0;
+    uint8_t *at = begin(pmu, instant, SYNC_CONFIG3, ETABUS_C37118_CONFIG3_SIZE(pmu->phasor_count), out, room);
+    if (!at)
+        return 0;
+    at = put16(etabus_c37118_put32(put16(at, 0), TIME_BASE), 1); /* in one part, and of one PMU */
+    at = put16(put_counted_name(at, pmu->station), pmu->id);
+    for (unsigned k = 0; k < 4; k++) /* no global id */
+        at = etabus_c37118_put32(at, 0);
+    at = put_channels(at, pmu, put_counted_name);
+    for (uint32_t k = 0; k < pmu->phasor_count; k++) { /* its kind, a scale of 1 and no offset of angle */
+        at = etabus_c37118_put32(at, POSITIVE_SEQUENCE | (pmu->phasors[k].current ? IS_CURRENT : 0));
+        at = etabus_c37118_put32(etabus_c37118_put32(at, FLOAT_ONE), 0);
+    }
+    at = put_digital_masks(etabus_c37118_put32(etabus_c37118_put32(at, FLOAT_ONE), 0), pmu); /* after rho's scale */
+    for (unsigned k = 0; k < 3; k++) /* latitude, longitude and elevation */
+        at = etabus_c37118_put32(at, FLOAT_INFINITY);
+    *at++ = filter->m_class ? 'M' : 'P';
+    return end_config(pmu, out, etabus_c37118_put32(etabus_c37118_put32(at, filter->window_us), filter->delay_us));
 }
 
 uint8_t *etabus_c37118_begin_data(const etabus_c37118_pmu *pmu, const etabus_c37118_instant *instant, uint32_t status,

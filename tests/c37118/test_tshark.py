@@ -116,6 +116,21 @@ def test_tshark_reads_our_frames(request, tmp_path):
         }
 
 
+@pytest.mark.parametrize(("window_s", "service"), [(0.04, "Protection"), (0.2, "Monitoring")])
+def test_tshark_reads_our_cfg3_as_we_do(request, tmp_path, window_s, service):
+    encoder = PmuEncoder("North", 7, 50, 50, ["V1"], ["A name of 16 and more"], ["CB"], window_s=window_s)
+    data = encoder.data(SECOND * 50, [132790 - 250.5j, -12.25 + 400j], 49.75, -1.5, 0.125, 0, [1])
+    (tmp_path / "ours.pcap").write_bytes(pcap(map(udp, [encoder.config3(SECOND), data])))
+    config, _ = dissect(request, tmp_path / "ours.pcap")
+    assert config.startswith("Configuration Frame 3 [correct]")
+    for fact in (service, f"window length: {window_s * 1e6:.0f}", f"delay: {window_s * 5e5:.0f}", "Positive sequence"):
+        assert fact in config
+    assert compare(request, tmp_path / "ours.pcap") == 1
+    ((ours, _),) = open_capture(tmp_path / "ours.pcap").parts
+    assert [channel.name for channel in ours.stations[0].phasors] == ["V1", "A name of 16 and"]
+    assert ours.stations[0].window_s == window_s
+
+
 def test_tshark_reads_the_fixed_point_encoder(request, tmp_path):
     need(request, "cc")
     (tmp_path / "main.c").write_text("""

@@ -51,6 +51,20 @@ static bool is_nearest(const uint8_t *at, num value, int format, uint32_t base)
     return get_float(at) == (float)exact;
 }
 
+static void test_the_longest_cfg3_fits_its_room(void)
+{
+    const char *const name = channels[1].name;
+    const char *const names[] = {name, name, name, name, name, name, name, name};
+    const etabus_c37118_pmu wordy = {name, 1, 50, 100, 7, channels + 1, 1, names, 8};
+    const etabus_c37118_filter filter = {false, 40000, 20000};
+    const etabus_c37118_instant instant = {0, 0, 0, 0, 0, 0};
+    uint8_t out[ETABUS_C37118_CONFIG3_SIZE(1)];
+    const size_t size = etabus_c37118_config3(&wordy, &filter, &instant, out, sizeof out);
+    CHECK(size > 0 && get(out + 2, 2) == size && crc(out, size) == 0);
+    CHECK(etabus_c37118_config3(&wordy, &filter, &instant, out, sizeof out - 1) == 0);
+    CHECK(etabus_c37118_config3(&wordy, NULL, &instant, out, sizeof out) == 0);
+}
+
 static void test_numbers(void)
 {
     uint8_t out[ETABUS_C37118_DATA_SIZE(2)];
@@ -151,6 +165,7 @@ static void test_commands(void)
 
 int main(void)
 {
+    test_the_longest_cfg3_fits_its_room();
     test_numbers();
     test_status();
     test_config();

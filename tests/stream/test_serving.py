@@ -64,7 +64,7 @@ def test_commands(bench, connect, address):
     server.publish([FRAME])
     assert server.address.host == "127.0.0.1"
     assert (kinds(asker), kinds(listener), kinds(stranger)) == (
-        [Kind.HEADER, Kind.CFG1, Kind.CFG2],
+        [Kind.HEADER, Kind.CFG1, Kind.CFG2, Kind.CFG3],
         [Kind.DATA] * 2,
         [],
     )

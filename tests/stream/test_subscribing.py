@@ -13,7 +13,7 @@ from etabus.c37118 import read_capture
 from etabus.common import Branch, Bus, Element, InputError, Status
 from etabus.core import Estimator
 from etabus.stream import Address, LiveRun
-from pmu_frames import SECOND, Station, Stream
+from pmu_frames import SECOND, Station, Stream, frame
 
 STREAMS = [
     Stream([Station(name, k + 1, ("V", "I")[: 2 - bool(k)])], id=k + 1, rate=240) for k, name in enumerate("ABC")
@@ -234,6 +234,39 @@ def test_frames_sent_to_a_port_of_ours(bench):
 
         trial.play(200, script)
     assert (trial.rows, trial.flagged(Status.NEIGHBOR_LOST)) == (list(range(200)), [])
+
+
+@pytest.mark.parametrize("protocol", ["udp", "tcp"])
+def test_a_configuration_sent_unasked_holds_until_its_data_comes_and_through_a_pause(bench, protocol):
+    trial = Trial(bench, protocol)
+    port = trial.run.listen(Address.parse("udp://:0")).port
+    for pmu in trial.pmus:
+        pmu.kill()
+    sent = [*range(1200, 1900), *range(2700, 2800)]
+    with socket.socket(type=socket.SOCK_DGRAM) as sender:
+
+        def script(number, row):
+            if row == 0 or row in sent:
+                sender.sendto(data(number, row) if row else STREAMS[number].config(), ("127.0.0.1", port))
+
+        trial.play(2800, script)
+    assert trial.rows == sent
+    assert [(pmu["undecoded"], pmu["state"]) for pmu in trial.counts] == [(0, "streaming")] * 3
+
+
+@pytest.mark.parametrize(
+    ("shift_s", "how"),
+    [(lambda _: 0.002, "they are 2.0 ms late"), (lambda row: row * 1e-4, "run free, 4.267 ms apart")],
+)
+def test_stamps_off_the_grid_are_explained_once(bench, shift_s, how):
+    def script(number, row):
+        second, fraction = divmod(round((row / 240 + shift_s(row)) * 1e6), 10**6)
+        return frame(0xAA01, number + 1, data(number, row)[14:-2], SECOND + second, fraction)
+
+    trial = Trial(bench).play(200, script)
+    (note,) = (note for note in trial.notes if "(id 1)" in note and "off the grid of 240 a second" in note)
+    assert how in note
+    assert how in trial.counts[0]["state"]
 
 
 def test_the_noise_is_judged_from_the_first_second(bench):

@@ -17,15 +17,17 @@ extern "C" {
 #define ETABUS_C37118_MAX_PHASORS 32
 #define ETABUS_C37118_MAX_INPUTS  8
 
-/* The bytes of a frame with this many phasors, and of a command. */
-#define ETABUS_C37118_CONFIG_SIZE(phasors) (334U + 20U * (phasors))
-#define ETABUS_C37118_DATA_SIZE(phasors)   (32U + 8U * (phasors))
-#define ETABUS_C37118_COMMAND_SIZE         18U
+/* The bytes of a frame with this many phasors, and of a command. For CFG-3 it is the most, with the longest names. */
+#define ETABUS_C37118_CONFIG_SIZE(phasors)  (334U + 20U * (phasors))
+#define ETABUS_C37118_CONFIG3_SIZE(phasors) (395U + 29U * (phasors))
+#define ETABUS_C37118_DATA_SIZE(phasors)    (32U + 8U * (phasors))
+#define ETABUS_C37118_COMMAND_SIZE          18U
 
-/* The commands that a PMU must obey. */
-#define ETABUS_C37118_STOP        1U
-#define ETABUS_C37118_START       2U
-#define ETABUS_C37118_SEND_CONFIG 5U
+/* The commands that a PMU must obey, and the request for CFG-3, with which some concentrators begin. */
+#define ETABUS_C37118_STOP         1U
+#define ETABUS_C37118_START        2U
+#define ETABUS_C37118_SEND_CONFIG  5U
+#define ETABUS_C37118_SEND_CONFIG3 6U
 
 /* Bits of STAT that only the caller can know. */
 #define ETABUS_C37118_SYNC_LOST     0x2000U
@@ -51,6 +53,13 @@ typedef struct {
     uint32_t input_count;
 } etabus_c37118_pmu;
 
+/* What only CFG-3 says: how the phasors were made. */
+typedef struct {
+    bool m_class; /* else P class */
+    uint32_t window_us;
+    uint32_t delay_us; /* the filter's group delay */
+} etabus_c37118_filter;
+
 /* When a frame was measured, and what else was so at that instant. All but the time may be 0. */
 typedef struct {
     uint32_t second;      /* since 1970, UTC */
@@ -74,6 +83,11 @@ size_t etabus_c37118_data_f32(const etabus_c37118_pmu *pmu, const etabus_c37118_
 size_t etabus_c37118_data_q31(const etabus_c37118_pmu *pmu, const etabus_c37118_instant *instant,
                               const etabus_complex_q31 *phasors, const etabus_estimate_q31 *estimate, uint8_t *out,
                               size_t room);
+
+/* The same for CFG-3, which needs ETABUS_C37118_CONFIG3_SIZE of room. It calls the phasors positive-sequence ones, and
+ * leaves the PMU's place on earth unknown. */
+size_t etabus_c37118_config3(const etabus_c37118_pmu *pmu, const etabus_c37118_filter *filter,
+                             const etabus_c37118_instant *instant, uint8_t *out, size_t room);
 
 /* The command's code, if `bytes` start with a whole and undamaged command for this PMU; else 0. Any bytes are safe. */
 uint16_t etabus_c37118_command(const etabus_c37118_pmu *pmu, const uint8_t *bytes, size_t size);

@@ -9,6 +9,7 @@ from ._frames import Command, Frame, Kind, Splitter, make_command, make_frame
 from ._inspect import CaptureInventory, inspect_capture
 from ._plain import open_plain_capture
 from ._read import read_capture
+from ._stamps import stamp_trouble
 
 __all__ = [
     "Aligner",
@@ -29,4 +30,5 @@ __all__ = [
     "make_frame",
     "open_plain_capture",
     "read_capture",
+    "stamp_trouble",
 ]

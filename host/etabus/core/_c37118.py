@@ -9,12 +9,16 @@ from etabus.common import InputError
 
 from ._c import ffi, lib
 
-_ROOM = 1024
+_ROOM = 2048
 _NAME_SIZE = 16
+_LONGEST_P_CYCLES = 3  # of a P-class filter
 
 
 class PmuEncoder:
-    """The frames of a PMU that sends `voltages`, then `currents`, with an estimate and the named digital `inputs`."""
+    """The frames of a PMU that sends `voltages`, then `currents`, with an estimate and the named digital `inputs`.
+
+    `window_s` is the length of the filter that made the phasors, which only CFG-3 tells.
+    """
 
     MOST_INPUTS: int = lib.ETABUS_C37118_MAX_INPUTS
 
@@ -27,12 +31,15 @@ class PmuEncoder:
         voltages: Sequence[str],
         currents: Sequence[str] = (),
         inputs: Sequence[str] = (),
+        *,
+        window_s: float = 0.0,
     ) -> None:
         names = (*voltages, *currents)
         for right, cause in (
             (nominal_hz in (50, 60), f"a nominal frequency of 50 or 60 Hz, not {nominal_hz:g}"),
             (1 <= rate < 2**15 and rate == int(rate), f"a whole number of frames a second, not {rate:g}"),
             (0 <= idcode < 0xFFFF, f"an id from 0 to 65534, not {idcode}"),
+            (0 <= window_s <= 1000, f"a window from 0 to 1000 s, not {window_s:g}"),
             (len(names) <= lib.ETABUS_C37118_MAX_PHASORS, f"at most {lib.ETABUS_C37118_MAX_PHASORS} phasors"),
             (len(inputs) <= self.MOST_INPUTS, f"at most {self.MOST_INPUTS} digital inputs"),
             (
@@ -49,12 +56,19 @@ class PmuEncoder:
         self._inputs = ffi.new("char *[]", [self._texts[name] for name in inputs])
         facts = (self._texts[station], idcode, int(nominal_hz), self._rate, 0)
         self._pmu = ffi.new("etabus_c37118_pmu *", (*facts, self._channels, len(names), self._inputs, len(inputs)))
+        filtering = (window_s * nominal_hz > _LONGEST_P_CYCLES, round(window_s * 1e6), round(window_s * 1e6 / 2))
+        self._filter = ffi.new("etabus_c37118_filter *", filtering)
         self._out = ffi.new("uint8_t[]", _ROOM)
 
     def config(self, second: int) -> bytes:
         """CFG-2, stamped `second` seconds after 1970."""
         instant = ffi.new("etabus_c37118_instant *", (second,))
         return self._frame(lib.etabus_c37118_config(self._pmu, instant, self._out, _ROOM))
+
+    def config3(self, second: int) -> bytes:
+        """CFG-3, likewise."""
+        instant = ffi.new("etabus_c37118_instant *", (second,))
+        return self._frame(lib.etabus_c37118_config3(self._pmu, self._filter, instant, self._out, _ROOM))
 
     def data(
         self,

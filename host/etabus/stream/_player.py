@@ -117,7 +117,9 @@ class Player:
 def _instruments(number: int, idcode: int, server: Server, bus: Bus, record: Record, truth: Truth, every: int) -> _Pmu:
     currents = [bus.current] if bus.current else []
     breakers = bus.breaker_names[: PmuEncoder.MOST_INPUTS]
-    encoder = PmuEncoder(f"BUS{number}", idcode, bus.nominal_hz, record.rate, [bus.voltage], currents, breakers)
+    encoder = PmuEncoder(
+        f"BUS{number}", idcode, bus.nominal_hz, record.rate, [bus.voltage], currents, breakers, window_s=bus.window_s
+    )
     server.set_up(encoder)
     eta = truth.eta[::every]
     frequency_hz = bus.nominal_hz + eta.imag / math.tau

@@ -25,6 +25,7 @@ class Publisher:
         self._scales = {name: bus.channels.get(name, Channel()).scale for name in (bus.voltage, bus.current) if name}
         self._elements = bus.element_names[: PmuEncoder.MOST_INPUTS]
         self._facts = station, idcode, bus.nominal_hz
+        self._window_s = bus.window_s
         self._rate: Fraction | None = None
         self._encoder = self._encoder_at(1)  # for its checks: the rate is not yet known
         self.server = Server(loop, address, idcode, _HEADER)
@@ -49,4 +50,5 @@ class Publisher:
         self.server.publish(frames)
 
     def _encoder_at(self, rate: float) -> PmuEncoder:
-        return PmuEncoder(*self._facts, rate, ["V"], ["I"][: len(self._scales) - 1], self._elements)
+        currents = ["I"][: len(self._scales) - 1]
+        return PmuEncoder(*self._facts, rate, ["V"], currents, self._elements, window_s=self._window_s)

@@ -139,13 +139,14 @@ class Server:
             client.streaming = command == Command.START
         elif command == Command.SEND_HEADER:
             self._send(key, client, make_frame(Kind.HEADER, self._id, self._header, second))
-        elif command in (Command.SEND_CFG1, Command.SEND_CFG2):
+        elif command in (Command.SEND_CFG1, Command.SEND_CFG2, Command.SEND_CFG3):
             if self._encoder is None:
                 client.unanswered = Command(command)
                 return
-            (config,) = Splitter().feed(self._encoder.config(second))
-            kind = Kind.CFG1 if command == Command.SEND_CFG1 else Kind.CFG2  # all that it can send, it does
-            self._send(key, client, make_frame(kind, self._id, config.body, second))
+            config = self._encoder.config3(second) if command == Command.SEND_CFG3 else self._encoder.config(second)
+            if command == Command.SEND_CFG1:  # all that it can send, it does
+                config = make_frame(Kind.CFG1, self._id, Splitter().feed(config)[0].body, second)
+            self._send(key, client, config)
 
     def _send(self, key: Any, client: _Client, data: bytes) -> None:  # noqa: ANN401 (a socket or a sender's address)
         waited = bool(client.unsent)

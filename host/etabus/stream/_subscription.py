@@ -8,7 +8,7 @@ import socket
 import time
 from collections.abc import Callable
 
-from etabus.c37118 import Command, Config, Decoder, Frame, Kind, Splitter, make_command
+from etabus.c37118 import Command, Config, Decoder, Frame, Kind, Splitter, make_command, stamp_trouble
 from etabus.common import Pmu
 
 from ._address import Address, error_text
@@ -18,6 +18,7 @@ _CONNECTING = (0, errno.EINPROGRESS, errno.EWOULDBLOCK)
 _ASK_AGAIN_S = 0.5
 _SILENCE_S = 2.0  # with no data for this long, or for three of its steps, the connection is made anew
 _FIRST_RETRY_S, _SLOWEST_RETRY_S = 0.1, 2.0
+_STAMPS_AT_ONCE = 30  # frames whose stamps are judged together
 DATAGRAMS_AT_ONCE = 256
 
 
@@ -50,6 +51,10 @@ class Subscription:
         self._failures = self._asked = 0
         self._retry_at = self._ask_at = self._heard = 0.0
         self._other_id: int | None = None
+        self._config_was_pushed = False
+        self._data_at = 0.0
+        self._unjudged: list[Frame] = []
+        self._stamps_are_off = False
 
     def __str__(self) -> str:
         return f"{self.address} (id {self.id})"
@@ -80,7 +85,7 @@ class Subscription:
     def take_pushed(self, datagram: bytes) -> None:
         """Take what this PMU's host sent to a port of ours. It may be of another stream of that host."""
         for frame in self._pushed.feed(datagram):
-            self._take(frame)
+            self._take(frame, pushed=True)
 
     def close(self) -> None:
         """Turn the data off: over UDP, nothing else would."""
@@ -108,7 +113,10 @@ class Subscription:
             return
         self._connected = True
         self._loop.watch(self._socket, self._on_readable)
-        self._command(time.monotonic())
+        if not self._decoder.wants_config:  # kept from before, so a device that does answer may know better
+            self._send(Command.SEND_CFG2)
+        if self._connected:
+            self._command(time.monotonic())
 
     def _on_readable(self, _: int) -> None:
         tcp = self.address.protocol == "tcp"
@@ -127,7 +135,7 @@ class Subscription:
             for frame in self._splitter.feed(data):
                 self._take(frame)
 
-    def _take(self, frame: Frame) -> None:
+    def _take(self, frame: Frame, *, pushed: bool = False) -> None:
         if frame.id != self.id:
             self._other_id = frame.id
             return
@@ -139,8 +147,9 @@ class Subscription:
             if self.config is not self._decoder.config:
                 self._heard = now  # the data gets its own time to come
             self.config, self._asked = self._decoder.config, 0
+            self._config_was_pushed = pushed
         if decoded:
-            self._heard, self._failures = now, 0
+            self._heard, self._data_at, self._failures = now, now, 0
             if not self._flowing:
                 self._flowing = True
                 self.reconnects += self.frames > 0
@@ -149,7 +158,16 @@ class Subscription:
             self._command(now)
         self.frames += len(decoded)
         for config, data in decoded:
+            self._judge_stamps(config, data)
             self._deliver(config, data)
+
+    def _judge_stamps(self, config: Config, frame: Frame) -> None:
+        self._unjudged.append(frame)
+        if len(self._unjudged) >= _STAMPS_AT_ONCE:
+            trouble, self._unjudged = stamp_trouble(config, self._unjudged), []
+            if bool(trouble) != self._stamps_are_off:
+                self._stamps_are_off = bool(trouble)
+                self._report(trouble or "streaming")
 
     def _command(self, now: float) -> None:
         """A device whose configuration does not fit in CFG-2 answers only a request for CFG-3."""
@@ -183,6 +201,8 @@ class Subscription:
             return self._decoder.error
         if self._other_id is not None and not self.frames:
             return f"its frames have the id {self._other_id}"
+        if self._decoder.wants_config and self._decoder.undecoded and self.may_push:
+            return "its data comes, but no configuration yet"
         if self._decoder.wants_config:
             return "it sends no configuration" + ("" if self.config else "; check the id")
         return "it sends no data"
@@ -192,10 +212,18 @@ class Subscription:
         self._damaged += self._splitter.damaged
         self._splitter = Splitter()
         self._connected = self._started = False
-        self._retry_at = time.monotonic() + min(_FIRST_RETRY_S * 2 ** min(self._failures, 8), _SLOWEST_RETRY_S)
+        now = time.monotonic()
+        if self._config_was_pushed and self._flowing and now - self._data_at < _SILENCE_S:
+            self._retry_at = now + _SLOWEST_RETRY_S  # it takes no commands, and needs none
+            return
+        self._retry_at = now + min(_FIRST_RETRY_S * 2 ** min(self._failures, 8), _SLOWEST_RETRY_S)
         self._failures += 1
-        self._undecoded += self._decoder.undecoded
-        self._decoder, self._flowing = Decoder(), False  # the device may come back set up otherwise
+        self._flowing = self._stamps_are_off = False
+        self._unjudged = []
+        # The device may come back set up otherwise. But one that is never asked may not say so again for a minute.
+        if not self._config_was_pushed:
+            self._undecoded += self._decoder.undecoded
+            self._decoder = Decoder()
         self._report(cause, "; trying again")
 
     def _report(self, state: str, remedy: str = "") -> None:
