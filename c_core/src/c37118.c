@@ -21,34 +21,34 @@
 #define STAT_PHASE_ANGLE   0x0803U
 #define STAT_REASON        0x000FU
 
-static uint8_t *put16(uint8_t *at, uint32_t value)
+static uint_least8_t *put16(uint_least8_t *at, uint32_t value)
 {
-    at[0] = (uint8_t)(value >> 8);
-    at[1] = (uint8_t)value;
+    at[0] = (uint_least8_t)(value >> 8 & 0xFFU);
+    at[1] = (uint_least8_t)(value & 0xFFU);
     return at + 2;
 }
 
-uint8_t *etabus_c37118_put32(uint8_t *at, uint32_t value)
+uint_least8_t *etabus_c37118_put32(uint_least8_t *at, uint32_t value)
 {
     return put16(put16(at, value >> 16), value);
 }
 
-static uint16_t get16(const uint8_t *at)
+static uint16_t get16(const uint_least8_t *at)
 {
-    return (uint16_t)((uint32_t)at[0] << 8 | at[1]);
+    return (uint16_t)((at[0] & 0xFFU) << 8 | (at[1] & 0xFFU));
 }
 
-static uint8_t *put_name(uint8_t *at, const char *name)
+static uint_least8_t *put_name(uint_least8_t *at, const char *name)
 {
     for (unsigned k = 0; k < NAME_SIZE; k++)
-        *at++ = name && *name ? (uint8_t)*name++ : (uint8_t)' ';
+        *at++ = name && *name ? (uint_least8_t)((unsigned char)*name++ & 0xFFU) : (uint_least8_t)' ';
     return at;
 }
 
 /* CFG-3 has a name's length in place of the spaces after it. */
-static uint8_t *put_counted_name(uint8_t *at, const char *name)
+static uint_least8_t *put_counted_name(uint_least8_t *at, const char *name)
 {
-    uint8_t length = 0;
+    uint_least8_t length = 0;
     while (name && length < NAME_SIZE && name[length])
         length++;
     *at = length;
@@ -56,11 +56,11 @@ static uint8_t *put_counted_name(uint8_t *at, const char *name)
 }
 
 /* CRC-CCITT, a byte at a time and without a table: the polynomial's three low terms are three shifts. */
-static uint32_t checksum(const uint8_t *bytes, size_t size)
+static uint32_t checksum(const uint_least8_t *bytes, size_t size)
 {
     uint32_t crc = 0xFFFF;
     for (size_t k = 0; k < size; k++) {
-        uint32_t quotient = crc >> 8 ^ bytes[k];
+        uint32_t quotient = crc >> 8 ^ (bytes[k] & 0xFFU);
         quotient ^= quotient >> 4;
         crc = (crc << 8 ^ quotient << 12 ^ quotient << 5 ^ quotient) & 0xFFFFU;
     }
@@ -75,17 +75,17 @@ static bool is_valid(const etabus_c37118_pmu *pmu, const etabus_c37118_instant *
            (pmu->inputs || !pmu->input_count);
 }
 
-static uint8_t *begin(const etabus_c37118_pmu *pmu, const etabus_c37118_instant *instant, uint32_t sync, uint32_t size,
-                      uint8_t *out, size_t room)
+static uint_least8_t *begin(const etabus_c37118_pmu *pmu, const etabus_c37118_instant *instant, uint32_t sync,
+                            uint32_t size, uint_least8_t *out, size_t room)
 {
     if (!out || !is_valid(pmu, instant) || room < size)
         return NULL;
-    uint8_t *at = put16(put16(put16(out, sync), 0), pmu->id); /* the size is known at the end */
+    uint_least8_t *at = put16(put16(put16(out, sync), 0), pmu->id); /* the size is known at the end */
     at = etabus_c37118_put32(at, instant->second);
     return etabus_c37118_put32(at, (uint32_t)instant->quality << 24 | instant->microsecond);
 }
 
-static size_t end(uint8_t *out, uint8_t *at)
+static size_t end(uint_least8_t *out, uint_least8_t *at)
 {
     const size_t size = (size_t)(at - out) + 2;
     put16(out + 2, (uint32_t)size);
@@ -94,7 +94,8 @@ static size_t end(uint8_t *out, uint8_t *at)
 }
 
 /* FORMAT, the counts and the names. */
-static uint8_t *put_channels(uint8_t *at, const etabus_c37118_pmu *pmu, uint8_t *(*put)(uint8_t *, const char *))
+static uint_least8_t *put_channels(uint_least8_t *at, const etabus_c37118_pmu *pmu,
+                                   uint_least8_t *(*put)(uint_least8_t *, const char *))
 {
     static const char flags[FIRST_INPUT][NAME_SIZE] = {"SETTLING",   "JUMP",          "LOW_VOLTAGE",  "SATURATED",
                                                        "LOCAL_LOST", "NEIGHBOR_LOST", "ROW_MISMATCH", ""};
@@ -111,20 +112,20 @@ static uint8_t *put_channels(uint8_t *at, const etabus_c37118_pmu *pmu, uint8_t 
 }
 
 /* DIGUNIT: the bits in use. */
-static uint8_t *put_digital_masks(uint8_t *at, const etabus_c37118_pmu *pmu)
+static uint_least8_t *put_digital_masks(uint_least8_t *at, const etabus_c37118_pmu *pmu)
 {
     return etabus_c37118_put32(at, ((1U << pmu->input_count) - 1) << FIRST_INPUT | STATUS_BITS);
 }
 
-static size_t end_config(const etabus_c37118_pmu *pmu, uint8_t *out, uint8_t *at)
+static size_t end_config(const etabus_c37118_pmu *pmu, uint_least8_t *out, uint_least8_t *at)
 {
     return end(out, put16(put16(put16(at, pmu->nominal_hz == 50), pmu->revision), pmu->rate));
 }
 
-size_t etabus_c37118_config(const etabus_c37118_pmu *pmu, const etabus_c37118_instant *instant, uint8_t *out,
+size_t etabus_c37118_config(const etabus_c37118_pmu *pmu, const etabus_c37118_instant *instant, uint_least8_t *out,
                             size_t room)
 {
-    uint8_t *at =
+    uint_least8_t *at =
         pmu ? begin(pmu, instant, SYNC_CONFIG, ETABUS_C37118_CONFIG_SIZE(pmu->phasor_count), out, room) : NULL;
     if (!at)
         return 0;
@@ -137,11 +138,11 @@ size_t etabus_c37118_config(const etabus_c37118_pmu *pmu, const etabus_c37118_in
 }
 
 size_t etabus_c37118_config3(const etabus_c37118_pmu *pmu, const etabus_c37118_filter *filter,
-                             const etabus_c37118_instant *instant, uint8_t *out, size_t room)
+                             const etabus_c37118_instant *instant, uint_least8_t *out, size_t room)
 {
     if (!pmu || !filter)
         return 0;
-    uint8_t *at = begin(pmu, instant, SYNC_CONFIG3, ETABUS_C37118_CONFIG3_SIZE(pmu->phasor_count), out, room);
+    uint_least8_t *at = begin(pmu, instant, SYNC_CONFIG3, ETABUS_C37118_CONFIG3_SIZE(pmu->phasor_count), out, room);
     if (!at)
         return 0;
     at = put16(etabus_c37118_put32(put16(at, 0), TIME_BASE), 1); /* in one part, and of one PMU */
@@ -160,10 +161,10 @@ size_t etabus_c37118_config3(const etabus_c37118_pmu *pmu, const etabus_c37118_f
     return end_config(pmu, out, etabus_c37118_put32(etabus_c37118_put32(at, filter->window_us), filter->delay_us));
 }
 
-uint8_t *etabus_c37118_begin_data(const etabus_c37118_pmu *pmu, const etabus_c37118_instant *instant, uint32_t status,
-                                  uint8_t *out, size_t room)
+uint_least8_t *etabus_c37118_begin_data(const etabus_c37118_pmu *pmu, const etabus_c37118_instant *instant,
+                                        uint32_t status, uint_least8_t *out, size_t room)
 {
-    uint8_t *at = begin(pmu, instant, SYNC_DATA, ETABUS_C37118_DATA_SIZE(pmu->phasor_count), out, room);
+    uint_least8_t *at = begin(pmu, instant, SYNC_DATA, ETABUS_C37118_DATA_SIZE(pmu->phasor_count), out, room);
     if (!at)
         return NULL;
     uint32_t stat = instant->stat | (status & ETABUS_UNTRUSTED ? STAT_DO_NOT_USE : 0);
@@ -172,12 +173,13 @@ uint8_t *etabus_c37118_begin_data(const etabus_c37118_pmu *pmu, const etabus_c37
     return put16(at, stat);
 }
 
-size_t etabus_c37118_end_data(const etabus_c37118_instant *instant, uint32_t status, uint8_t *out, uint8_t *at)
+size_t etabus_c37118_end_data(const etabus_c37118_instant *instant, uint32_t status, uint_least8_t *out,
+                              uint_least8_t *at)
 {
     return end(out, put16(at, (uint32_t)instant->inputs << FIRST_INPUT | (status & STATUS_BITS)));
 }
 
-uint16_t etabus_c37118_command(const etabus_c37118_pmu *pmu, const uint8_t *bytes, size_t size)
+uint16_t etabus_c37118_command(const etabus_c37118_pmu *pmu, const uint_least8_t *bytes, size_t size)
 {
     if (!pmu || !bytes || size < ETABUS_C37118_COMMAND_SIZE)
         return 0;

@@ -2,7 +2,10 @@
  *
  * A data frame holds the phasors, FREQ, DFREQ, rho as the analog value "RHO", and one digital word. All numbers are
  * sent as IEEE floats; the fixed-point function makes them with integers alone. Nothing allocates or keeps state, and
- * the rest of the core calls none of this, so firmware that does not use it links none of it. */
+ * the rest of the core calls none of this, so firmware that does not use it links none of it.
+ *
+ * A frame has one octet in each uint_least8_t. That is uint8_t wherever there is one; where a byte has 16 bits, as on
+ * TI's C2000, the upper half is written as 0 and ignored when read. */
 #ifndef ETABUS_C37118_H
 #define ETABUS_C37118_H
 
@@ -62,12 +65,12 @@ typedef struct {
 
 /* When a frame was measured, and what else was so at that instant. All but the time may be 0. */
 typedef struct {
-    uint32_t second;      /* since 1970, UTC */
-    uint32_t microsecond; /* below 1000000 */
-    uint32_t missing;     /* bit k: phasor k was not measured, and is sent as NaN */
-    uint16_t stat;        /* further bits for STAT */
-    uint8_t quality;      /* the top byte of FRACSEC: leap second and time quality */
-    uint8_t inputs;       /* bit k: the state of the PMU's input k */
+    uint32_t second;       /* since 1970, UTC */
+    uint32_t microsecond;  /* below 1000000 */
+    uint32_t missing;      /* bit k: phasor k was not measured, and is sent as NaN */
+    uint16_t stat;         /* further bits for STAT */
+    uint_least8_t quality; /* the top byte of FRACSEC: leap second and time quality */
+    uint_least8_t inputs;  /* bit k: the state of the PMU's input k */
 } etabus_c37118_instant;
 
 /* Write a frame to `out`, which has `room` bytes, and return its size. These return 0 and write nothing if it does
@@ -75,22 +78,22 @@ typedef struct {
  *
  * The estimate's status is bits 0 to 6 of the digital word. An untrusted one also sets STAT's bits 15 and 14 to 10,
  * "do not use". Low voltage or a jump sets the trigger bit, with "magnitude low" or "phase angle" as the reason. */
-size_t etabus_c37118_config(const etabus_c37118_pmu *pmu, const etabus_c37118_instant *instant, uint8_t *out,
+size_t etabus_c37118_config(const etabus_c37118_pmu *pmu, const etabus_c37118_instant *instant, uint_least8_t *out,
                             size_t room);
 size_t etabus_c37118_data_f32(const etabus_c37118_pmu *pmu, const etabus_c37118_instant *instant,
-                              const etabus_complex_f32 *phasors, const etabus_estimate_f32 *estimate, uint8_t *out,
-                              size_t room);
+                              const etabus_complex_f32 *phasors, const etabus_estimate_f32 *estimate,
+                              uint_least8_t *out, size_t room);
 size_t etabus_c37118_data_q31(const etabus_c37118_pmu *pmu, const etabus_c37118_instant *instant,
-                              const etabus_complex_q31 *phasors, const etabus_estimate_q31 *estimate, uint8_t *out,
-                              size_t room);
+                              const etabus_complex_q31 *phasors, const etabus_estimate_q31 *estimate,
+                              uint_least8_t *out, size_t room);
 
 /* The same for CFG-3, which needs ETABUS_C37118_CONFIG3_SIZE of room. It calls the phasors positive-sequence ones, and
  * leaves the PMU's place on earth unknown. */
 size_t etabus_c37118_config3(const etabus_c37118_pmu *pmu, const etabus_c37118_filter *filter,
-                             const etabus_c37118_instant *instant, uint8_t *out, size_t room);
+                             const etabus_c37118_instant *instant, uint_least8_t *out, size_t room);
 
 /* The command's code, if `bytes` start with a whole and undamaged command for this PMU; else 0. Any bytes are safe. */
-uint16_t etabus_c37118_command(const etabus_c37118_pmu *pmu, const uint8_t *bytes, size_t size);
+uint16_t etabus_c37118_command(const etabus_c37118_pmu *pmu, const uint_least8_t *bytes, size_t size);
 
 #ifdef __cplusplus
 }

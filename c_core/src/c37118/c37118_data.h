@@ -4,11 +4,12 @@
 #define NOT_A_NUMBER UINT32_C(0x7FC00000)
 
 size_t NAME(c37118_data)(const etabus_c37118_pmu *pmu, const etabus_c37118_instant *instant,
-                         const NAME(complex) * phasors, const NAME(estimate) * estimate, uint8_t *out, size_t room)
+                         const NAME(complex) * phasors, const NAME(estimate) * estimate, uint_least8_t *out,
+                         size_t room)
 {
     if (!pmu || !estimate || (pmu->phasor_count && !phasors))
         return 0;
-    uint8_t *at = etabus_c37118_begin_data(pmu, instant, estimate->status, out, room);
+    uint_least8_t *at = etabus_c37118_begin_data(pmu, instant, estimate->status, out, room);
     if (!at)
         return 0;
     for (uint32_t k = 0; k < pmu->phasor_count; k++) {

@@ -5,12 +5,13 @@
 #include "etabus/c37118.h"
 
 /* Write the head and STAT of a data frame, and return where its phasors go; null if it cannot be made. */
-uint8_t *etabus_c37118_begin_data(const etabus_c37118_pmu *pmu, const etabus_c37118_instant *instant, uint32_t status,
-                                  uint8_t *out, size_t room);
+uint_least8_t *etabus_c37118_begin_data(const etabus_c37118_pmu *pmu, const etabus_c37118_instant *instant,
+                                        uint32_t status, uint_least8_t *out, size_t room);
 
 /* Write the digital word at `at` and then the checksum, and return the frame's size. */
-size_t etabus_c37118_end_data(const etabus_c37118_instant *instant, uint32_t status, uint8_t *out, uint8_t *at);
+size_t etabus_c37118_end_data(const etabus_c37118_instant *instant, uint32_t status, uint_least8_t *out,
+                              uint_least8_t *at);
 
-uint8_t *etabus_c37118_put32(uint8_t *at, uint32_t value);
+uint_least8_t *etabus_c37118_put32(uint_least8_t *at, uint32_t value);
 
 #endif

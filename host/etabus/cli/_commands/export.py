@@ -45,7 +45,7 @@ def export(
     from etabus.export import make_kit
     from etabus.records import load_bus
 
-    from .._files import save
+    from .._files import save_editable
 
     check_method(method, numeric, bandwidth, damping)
     loaded = load_bus(bus)
@@ -63,8 +63,9 @@ def export(
             pmu_class=pmu_class,
             exponents=exponents,
         )
-    files = save({output / name: text for name, text in kit.items()}, [bus])
+    files, kept = save_editable(output, {output / name: text for name, text in kit.items()}, [bus])
     notes = ["noise: the bus file states none, so 1e-4 pu is assumed"] if loaded.noise is None else []
+    notes += kept
     if as_json:
         choices = {"rate": rate, "class": pmu_class, "method": method, "numeric": numeric}
         say_json({"source": str(bus), **choices, "notes": notes, "files": files})

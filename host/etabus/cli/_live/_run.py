@@ -18,7 +18,7 @@ from etabus.records import format_bus, load_bus
 from etabus.signals import Chain
 from etabus.stream import Address, Batch, CaptureLog, CsvLog, LiveRun, Loop, Player, Publisher
 
-from .._files import save
+from .._files import save_editable
 from .._options import RATE
 from .._summary import summary_lines
 from .._terminal import emit, remark, say, say_json, working
@@ -46,13 +46,16 @@ def run_job(job: Job) -> None:
                 repeat=bool(play.bus_file or job.duration_s),
             )
         if play.bus_file:
-            _only_play(job, loop, player, save({play.bus_file: format_bus(player.bus)}, [Path(play.scenario)]))
+            texts = {play.bus_file: format_bus(player.bus)}
+            _only_play(job, loop, player, *save_editable(play.bus_file.parent, texts, [Path(play.scenario)]))
         else:
             _estimate(job, loop, player.name, player.bus, player)
 
 
-def _only_play(job: Job, loop: Loop, player: Player, files: list[str]) -> None:
+def _only_play(job: Job, loop: Loop, player: Player, files: list[str], kept: list[str]) -> None:
     voice = Voice()
+    for note in kept:
+        voice(note)
     with stopped_by_signals(loop):
         for number, pmu in player.pmus.items():
             voice.opened(f"BUS{number} has id {pmu.id} at", Address.parse(pmu.address))
@@ -60,7 +63,7 @@ def _only_play(job: Job, loop: Loop, player: Player, files: list[str]) -> None:
         loop.run([player.advance], seconds=job.duration_s or math.inf)
     if job.as_json:
         pmus = [{"station": f"BUS{number}", **dataclasses.asdict(pmu)} for number, pmu in player.pmus.items()]
-        say_json({"source": player.name, "rows": player.played, "pmus": pmus, "files": files})
+        say_json({"source": player.name, "rows": player.played, "pmus": pmus, "notes": kept, "files": files})
     else:
         say(f"{player.name}: played {player.played:,} rows")
 
