@@ -20,7 +20,7 @@ from ._design import (
 from ._estimator import Estimate, Estimator, RunStopped
 from ._noise import judge_noise
 from ._pace import ROWS_A_CYCLE
-from ._relay import with_decisions
+from ._relay import Relay, with_decisions
 from ._targets import TARGETS, check_target
 from ._trace import trace
 
@@ -41,6 +41,7 @@ __all__ = [
     "LinkReport",
     "PmuEncoder",
     "Progress",
+    "Relay",
     "RunStopped",
     "check_method",
     "check_target",

@@ -21,27 +21,36 @@ _LARGEST = 1e30  # within float32
 
 def with_decisions(bus: Bus, rate: float, estimates: Estimates, voltage: Reals) -> Estimates:
     """`estimates`, at `rate` a second, with what the bus's elements make of them. `voltage` is a magnitude a row."""
-    if not bus.elements:
-        return estimates
-    settings = element_settings(bus)
-    config = ffi.new("etabus_config *", {"nominal_hz": bus.nominal_hz, "rate": rate})
-    coefficients, relay = ffi.new("etabus_relay_coefficients_f32 *"), ffi.new("etabus_relay_f32 *")
-    error = lib.etabus_relay_design_f32(coefficients, config, ffi.new("etabus_element[]", settings), len(settings))
-    if error := error or lib.etabus_relay_init_f32(relay, coefficients):
-        raise InputError(f"cannot set up the relay elements: {error_text(error)}")
+    return Relay(bus, rate).decide(estimates, voltage) if bus.elements else estimates
 
-    rows, lost = _rows(estimates, voltage), lost_frames(estimates.t, rate)
-    held = rows.copy()
-    held["status"] = Status.SETTLING
-    masks = np.zeros((len(rows), len(DECISIONS)), np.uint32)
-    given, absent = (ffi.from_buffer(f"{_ESTIMATE}[]", each) for each in (rows, held))
-    decided = ffi.from_buffer("etabus_decision[]", masks)
-    for row in range(len(rows)):
-        for _ in range(0 if lost is None else lost[row]):
-            lib.etabus_relay_step_f32(relay, absent + row - 1, decided + row)
-        lib.etabus_relay_step_f32(relay, given + row, decided + row)
 
-    return replace(estimates, extras={**estimates.extras, **decision_columns(masks, bus.element_names)})
+class Relay:
+    """The elements of a bus, on estimates that come at `rate` a second. It goes on from one call to the next."""
+
+    def __init__(self, bus: Bus, rate: float) -> None:
+        settings = element_settings(bus)
+        config = ffi.new("etabus_config *", {"nominal_hz": bus.nominal_hz, "rate": rate})
+        coefficients, relay = ffi.new("etabus_relay_coefficients_f32 *"), ffi.new("etabus_relay_f32 *")
+        error = lib.etabus_relay_design_f32(coefficients, config, ffi.new("etabus_element[]", settings), len(settings))
+        if error := error or lib.etabus_relay_init_f32(relay, coefficients):
+            raise InputError(f"cannot set up the relay elements: {error_text(error)}")
+        self._relay, self._coefficients = relay, coefficients  # the first points to the second
+        self._names, self._rate = bus.element_names, rate
+
+    def decide(self, estimates: Estimates, voltage: Reals) -> Estimates:
+        """As `with_decisions`."""
+        rows, lost = _rows(estimates, voltage), lost_frames(estimates.t, self._rate)
+        held = rows.copy()
+        held["status"] = Status.SETTLING
+        masks = np.zeros((len(rows), len(DECISIONS)), np.uint32)
+        given, absent = (ffi.from_buffer(f"{_ESTIMATE}[]", each) for each in (rows, held))
+        decided = ffi.from_buffer("etabus_decision[]", masks)
+        for row in range(len(rows)):
+            for _ in range(0 if lost is None else lost[row]):
+                lib.etabus_relay_step_f32(self._relay, absent + row - 1, decided + row)
+            lib.etabus_relay_step_f32(self._relay, given + row, decided + row)
+
+        return replace(estimates, extras={**estimates.extras, **decision_columns(masks, self._names)})
 
 
 def _rows(estimates: Estimates, voltage: Reals) -> NDArray[Any]:
