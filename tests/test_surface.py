@@ -44,7 +44,7 @@ def surface():
 
 def test_the_top_level_is_as_it_was():
     assert surface() == Path(__file__).with_name("surface.txt").read_text("utf-8").splitlines()
-    assert etabus.testing.__all__ == ["etabus_estimator", "etabus_link", "etabus_target"]
+    assert etabus.testing.__all__ == ["etabus_estimator", "etabus_link", "etabus_loop", "etabus_target"]
 
 
 def test_the_manual_lists_the_top_level():

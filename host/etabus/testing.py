@@ -12,10 +12,14 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from etabus.common import Bus
     from etabus.core import Estimator, Link
+    from etabus.grid import Scenario
+    from etabus.loop import Rig, Run
 
-__all__ = ["etabus_estimator", "etabus_link", "etabus_target"]
+__all__ = ["etabus_estimator", "etabus_link", "etabus_loop", "etabus_target"]
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -24,7 +28,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         "--etabus-target",
         action="append",
         metavar="TARGET",
-        help="native, model, qemu-m0, qemu-m3, qemu-m4f, qemu-stm32f4, or a board's port or URL; repeat it for more",
+        help="native, model, qemu-m0, qemu-m3, qemu-m4f, qemu-stm32f4, qemu-rv32, or a board's port or URL; "
+        "repeat it for more",
     )
     group.addoption("--etabus-baud", type=int, metavar="N", help="a board's baud rate; also paces the model")
     group.addoption("--etabus-link-faults", type=float, default=0.0, metavar="P", help="the chance of a fault a byte")
@@ -85,3 +90,22 @@ def etabus_estimator(etabus_target: str, etabus_link: Link) -> Iterator[Callable
             return cleanup.enter_context(Estimator(bus, rate, target=etabus_target, **options))
 
         yield make
+
+
+@pytest.fixture
+def etabus_loop(etabus_target: str, etabus_link: Link) -> Callable[..., Run]:
+    """Given a scenario, and if need be a `Rig` and the choices of a `Setup`, it closes the loop through the target.
+
+    The test fails if the grid cannot be run to the end, as there is then no telling what else would have tripped.
+    """
+    from etabus.analysis import Setup
+    from etabus.loop import run_loop
+
+    def close(scenario: Scenario | str | Path, rig: Rig | None = None, **choices: Any) -> Run:  # noqa: ANN401
+        link = choices.pop("link", etabus_link)
+        run = run_loop(scenario, Setup(target=etabus_target, **choices), rig, link=link)
+        if run.ended:
+            pytest.fail(run.ended, pytrace=False)
+        return run
+
+    return close

@@ -29,7 +29,7 @@ class Choice(Group):
         option(
             "--target",
             "NAME",
-            "Where the C runs: native, model, qemu-m0, qemu-m3, qemu-m4f, qemu-stm32f4, "
+            "Where the C runs: native, model, qemu-m0, qemu-m3, qemu-m4f, qemu-stm32f4, qemu-rv32, "
             "or a board's port or pyserial URL.",
         ),
     ] = "native"

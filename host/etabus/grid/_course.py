@@ -125,8 +125,8 @@ class Course:
         """That of an event that was added. None if it finds nothing left to switch."""
         if place not in self._plan.changes:
             return None
-        load, generation = np.subtract(*map(self._served, self._plan.changes[place])).tolist()
-        return Effect(load=load, generation=generation)
+        before, after = map(self._served, self._plan.changes[place])
+        return Effect(load=before[0] - after[0], generation=before[1] - after[1])
 
     def finish(self, rows: int | None = None) -> Simulation:
         """The whole run, or its first `rows`."""

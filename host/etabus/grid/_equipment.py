@@ -42,7 +42,7 @@ class Equipment:
         devices: list[Devices] = [loads.during(stage) for loads in self._loads]
         for kind in self._generators:
             offline = stage.offline[self._network.indices(kind.buses)]
-            devices.append(_PartlyOffline(kind, 1.0 - offline) if offline.any() else kind)
+            devices.append(_PartlyOffline(kind, np.where(offline, 0.0, 1.0)) if offline.any() else kind)
         return System(self._network, stage, [*devices, *self._extra])
 
 

@@ -8,11 +8,10 @@ the network equations, so one factorization serves both. Many instants are solve
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
 
 from etabus.common import Phasors, Reals
 
-from ._sparse import Solver, factorize
+from ._sparse import Solver, factorize_entries
 from ._system import System
 
 MAX_ITERATIONS = 40
@@ -48,7 +47,7 @@ def _factorize(system: System, a: Phasors, b: Phasors) -> Solver:
     values = np.concatenate([np.tile(y.data, len(offsets)), -plus.real, minus.imag, -plus.imag, -minus.real])
     rows = np.concatenate([(y.row + offsets).ravel(), re, re, im, im])
     columns = np.concatenate([(y.col + offsets).ravel(), re, im, re, im])
-    return factorize(sparse.csc_array((values, (rows, columns)), shape=(size, size)))
+    return factorize_entries(values, rows, columns, size)
 
 
 def _apply(solve: Solver, right: Phasors) -> Phasors:

@@ -78,12 +78,12 @@ class System:
         return np.where(np.where(rates > 0, x >= self.upper, x <= self.lower), 0.0, rates)
 
     def current_rate(self, x: Reals, v: Phasors, rates: Reals) -> Phasors:
-        """The devices' a, b and c of i' = a v' + b conj(v') + c, summed at each bus and stacked."""
+        """The devices' a, b and c of i' = a v' + b conj(v') + c, summed at each bus and stacked, one row an instant."""
         terms = np.zeros((3, *v.shape), dtype=complex)
         for part in self._parts:
             own_terms = part.devices.current_rate(part.view(x), v[..., part.buses], part.view(rates))
             for total, term in zip(terms, own_terms, strict=True):
-                np.add.at(total.T, part.buses, np.broadcast_to(term, (*v.shape[:-1], len(part.buses))).T)
+                np.add.at(total.T, part.buses, np.atleast_2d(term).T)
         return terms
 
     def slopes(self, x: Reals, v: Phasors) -> tuple[Reals, Indices, Indices]:

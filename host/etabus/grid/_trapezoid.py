@@ -6,11 +6,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from etabus.common import Phasors, Reals
 
-from ._sparse import Solver, factorize
+from ._sparse import Solver, factorize_entries
 from ._system import System
 
 TOLERANCE = 1e-8  # on Newton's correction
@@ -151,4 +150,4 @@ class _Stepper:
         values = np.concatenate([-np.append(weights, np.ones(2 * len(v)))[rows] * slopes, np.ones(n), y.data])
         rows = np.concatenate([rows, np.arange(n), n + y.row])
         columns = np.concatenate([columns, np.arange(n), n + y.col])
-        return factorize(sparse.csc_array((values, (rows, columns)), shape=(n + 2 * len(v),) * 2))
+        return factorize_entries(values, rows, columns, n + 2 * len(v))
