@@ -17,6 +17,15 @@ if TYPE_CHECKING:
     from etabus.core import Link
     from etabus.signals import Chain, Waveform
 
+UsualNoise = Annotated[
+    float | None,
+    option(
+        "--noise",
+        "PU",
+        "The standard deviation of each part of each phasor, by default 1e-4; or of each sample, by default 1e-3.",
+    ),
+]
+
 
 @dataclass(kw_only=True)
 class Choice(Group):

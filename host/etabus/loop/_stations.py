@@ -16,13 +16,16 @@ from etabus.core import Estimator, LinkReport, Relay, RunStopped
 from etabus.grid import Sensors, View
 from etabus.signals import Pmus, Sampler
 
+_LOOSE_PIECES = 200  # that are kept before they are joined: a piece of one row is mostly overhead
+
 
 class Station(ABC):
-    """`answers` are all that it has given."""
+    """`answers` are all that it has given, in pieces."""
 
     def __init__(self, sensors: Sensors) -> None:
         self.sensors = sensors
         self.answers: list[Estimates] = []
+        self._joined = 0
 
     @abstractmethod
     def answer(self, view: View) -> Estimates:
@@ -30,6 +33,13 @@ class Station(ABC):
 
     def link_report(self) -> LinkReport | None:
         return None
+
+    def _kept(self, estimates: Estimates) -> Estimates:
+        self.answers.append(estimates)
+        if len(self.answers) == self._joined + _LOOSE_PIECES:
+            self.answers[self._joined :] = [joined(self.answers[self._joined :])]
+            self._joined += 1
+        return estimates
 
 
 class Measuring(Station):
@@ -48,13 +58,11 @@ class Measuring(Station):
         given = instruments.take(perfect) if isinstance(instruments, Pmus) else instruments.take(perfect, view.events)
         try:
             if self._real_time and isinstance(given, Record):  # a run would start the device's schedule afresh
-                self.answers.append(step_through(self._estimator, instruments.bus, given, exponents=False))
-            else:
-                self.answers.append(self._estimator.run(given))
+                return self._kept(step_through(self._estimator, instruments.bus, given, exponents=False))
+            return self._kept(self._estimator.run(given))
         except RunStopped as error:
-            self.answers.append(error.estimates)
+            self._kept(error.estimates)
             raise
-        return self.answers[-1]
 
     def link_report(self) -> LinkReport | None:
         return self._estimator.link_report()
@@ -82,8 +90,7 @@ class Knowing(Station):
             status=np.zeros(len(eta), np.uint8),
         )
         voltage = np.abs(view.voltage[:, self.sensors.column])
-        self.answers.append(self._relay.decide(estimates, voltage) if self._relay else estimates)
-        return self.answers[-1]
+        return self._kept(self._relay.decide(estimates, voltage) if self._relay else estimates)
 
 
 def joined(pieces: Sequence[Estimates]) -> Estimates:

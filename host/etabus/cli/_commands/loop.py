@@ -33,14 +33,7 @@ def loop(
     ] = None,
     rate: options.Rate = options.RATE,
     window: Annotated[float, options.option("--window", "S", "The length of the PMUs' triangular filter.")] = 0.0,
-    noise: Annotated[
-        float | None,
-        options.option(
-            "--noise",
-            "PU",
-            "The standard deviation of each part of each phasor, by default 1e-4; or of each sample, by default 1e-3.",
-        ),
-    ] = None,
+    noise: groups.UsualNoise = None,
     seed: options.Seed = 0,
     flaws: groups.Flaws,
     sampling: groups.Sampling,
