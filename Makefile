@@ -11,7 +11,7 @@ ARM_PORTS := $(filter-out %/posix/port.c $(RISCV_PORTS),$(wildcard $(PORTS)/*/*.
 FUZZ_LIMIT ?= -runs=100000
 MAKEFLAGS += --no-print-directory
 
-.PHONY: demo test bench costs lint sanitize fuzz package clean
+.PHONY: demo test bench costs lint sanitize fuzz package lowest windows platformio clean
 
 demo: $(VENV)/built
 	$(BIN)/etabus demo
@@ -59,6 +59,16 @@ fuzz:
 
 package:
 	PYTHON=$(PYTHON) bash .ci/check-package
+
+lowest:
+	PYTHON=$(PYTHON) bash .ci/check-lowest
+
+# These two are not in .ci/run. On Debian the first needs: apt install gcc-mingw-w64-x86-64-win32 wine wine64
+windows: $(VENV)/built $(VENV)/with-test
+	$(BIN)/pytest --etabus-strict tests/toolchains/windows.py
+
+platformio:
+	PYTHON=$(PYTHON) bash .ci/check-platformio
 
 clean:
 	rm -rf $(VENV) build out *.egg-info host/*.egg-info host/etabus/core/_c.*.so host/etabus/core/_c.*.pyd

@@ -8,15 +8,17 @@ from setuptools.command.build_py import build_py
 
 
 class BuildWithSources(build_py):
-    """An installed copy builds firmware and exports kits from these. An editable one reads the checkout."""
+    """An installed copy builds firmware, kits and FMI units from these. An editable one reads the checkout."""
 
     def run(self) -> None:
         super().run()
         if not self.editable_mode:
             sources = Path(self.build_lib, "etabus_hil", "sources")
             shutil.rmtree(sources, ignore_errors=True)  # every C file there gets compiled, so none may be stale
-            for part in ("c_core", "firmware_model"):
-                shutil.copytree(part, sources / part, ignore=shutil.ignore_patterns("build", ".*"))
+            for part in ("binding", "c_core", "firmware_model"):
+                shutil.copytree(
+                    part, sources / part, ignore=shutil.ignore_patterns("build", ".*", "*.py", "*.cdef", "__pycache__")
+                )
 
 
 setup(cffi_modules=["binding/build.py:builder"], cmdclass={"build_py": BuildWithSources})

@@ -1,6 +1,6 @@
 """Reaching the etabus firmware over a serial line: as a process, in an emulator or on a board. See docs/hil.md."""
 
-from ._build import BOARDS, Board, build_firmware
+from ._build import BOARDS, Board, build_firmware, cached_build
 from ._device import Device, connect
 from ._errors import DeviceError
 from ._link import Link, LinkReport
@@ -21,6 +21,7 @@ __all__ = [
     "LinkReport",
     "Meter",
     "build_firmware",
+    "cached_build",
     "check_target",
     "check_tools",
     "connect",

@@ -115,7 +115,7 @@ def _build(files: Mapping[str, bytes], commands: Sequence[list[str]], folder: Pa
             tool = Tethered(command, cwd=draft)
             try:
                 if tool.process.wait() != 0:
-                    raise DeviceError(f"the firmware did not build: {tool.complaint()}", "build")
+                    raise DeviceError(f"the C did not build: {tool.complaint()}", "build")
             finally:
                 tool.close()
         folder.mkdir(exist_ok=True)

@@ -13,7 +13,7 @@ _PATTERNS = ("*.[ch]", "*.ld", "CMakeLists.txt")
 
 
 def source_files(*parts: str) -> dict[str, bytes]:
-    """The files of "c_core", "firmware_model" or folders in them, by their path from the top of the tree."""
+    """The files of "binding", "c_core", "firmware_model" or folders in them, by their path from the top of the tree."""
     for root in (_HERE / "sources", _HERE.parent.parent):  # in a wheel, and in a checkout
         if all((root / part).is_dir() for part in parts):
             paths = sorted(path for part in parts for pattern in _PATTERNS for path in (root / part).rglob(pattern))

@@ -1,7 +1,6 @@
 """A kit builds by itself, and its example can tell right from wrong."""
 
 import re
-import shutil
 import subprocess
 from dataclasses import replace
 
@@ -16,9 +15,8 @@ STRICT = "-std=c99 -Werror -Wall -Wextra -Wpedantic -Wconversion -Wdouble-promot
 
 
 @pytest.fixture
-def build(tmp_path, request):
-    if not shutil.which("cmake"):
-        (pytest.fail if request.config.getoption("etabus_strict") else pytest.skip)("cmake was not found")
+def build(tmp_path, tool):
+    tool("cmake")
 
     def build(kit):
         write_files({tmp_path / name: text for name, text in kit.items()})
@@ -53,6 +51,28 @@ def test_frozen_coefficients_stand_in_for_the_design(build, tmp_path, numeric):
     example = example.replace("&coefficients)", "&etabus_bus_frozen.coefficients)")
     assert build({"frozen.h": frozen, "example.c": example}).returncode == 0
     assert b"etabus_design_" not in (tmp_path / "build/example").read_bytes()
+
+
+def test_the_example_notices_a_core_that_lets_a_nan_through(build):
+    kit = make_kit(Bus(nominal_hz=60, voltage="V"), 60)
+    step = "ETABUS_BUS(step)(&estimator, &frame, &latest->estimate);"
+    assert step in kit["example.c"]
+    done = build(
+        kit | {"example.c": kit["example.c"].replace(step, f"{step} latest->estimate.rho += 0 * frame.voltage.re;")}
+    )
+    assert (done.returncode, "a NaN got past" in done.stdout) == (1, True)
+
+
+def test_plain_cmake_links_the_example_for_bare_metal_and_it_passes_there(tmp_path, tool):
+    """With no flags GCC builds for a classic Arm, which needs no start-up code of ours under QEMU."""
+    kit = make_kit(Bus(nominal_hz=60, voltage="V"), 60, numeric="fixed")
+    write_files({tmp_path / name: text for name, text in kit.items()})
+    for command in (["-B", "build", f"-DCMAKE_C_COMPILER={tool('arm-none-eabi-gcc')}"], ["--build", "build"]):
+        subprocess.run([tool("cmake"), *command], cwd=tmp_path, check=True)
+    machine = ["-machine", "integratorcp", "-display", "none", "-nic", "none", "-semihosting"]
+    command = [tool("qemu-system-arm"), *machine, "-kernel", tmp_path / "build/example"]
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=120, check=True)
+    assert "passed: all 120 steps" in done.stdout + done.stderr
 
 
 def test_a_pll_on_a_bus_with_no_row(build):

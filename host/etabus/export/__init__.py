@@ -1,5 +1,6 @@
-"""A C kit for one bus. See docs/porting.md."""
+"""A C kit or an FMI unit for one bus. See docs/porting.md."""
 
+from ._fmu import Fmu, make_fmu
 from ._kit import make_kit
 
-__all__ = ["make_kit"]
+__all__ = ["Fmu", "make_fmu", "make_kit"]

@@ -1,5 +1,6 @@
 /* The calls that firmware makes, checked against the results of the machine that exported this kit. */
 #include <stdio.h>
+#include <string.h>
 
 #include "vectors.h"
 
@@ -105,6 +106,47 @@ static input measure(unsigned long k)
     return measured;
 }
 
+#if !ETABUS_BUS_FIXED
+/* By its bits, since the flags that this is meant to catch would remove any other test. */
+static bool is_finite(float value)
+{
+    uint32_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return (bits & UINT32_C(0x7F800000)) != UINT32_C(0x7F800000);
+}
+
+/* A NaN and then an infinity, in every channel and marked as valid, must be flagged and must reach no result. */
+static bool survives_nan(unsigned long steps)
+{
+    static const uint32_t poisons[] = {UINT32_C(0x7FC00000), UINT32_C(0xFF800000)};
+    static result latest;
+    for (unsigned p = 0; p < 2; p++) {
+        const unsigned long poisoned = steps * 3 / 8; /* the vectors are steady there */
+        bool flagged = false;
+        (void)start();
+        for (unsigned long k = 0; k < steps / 2; k++) {
+            input measured = measure(k);
+            if (k == poisoned) {
+                memcpy(&measured.voltage, &poisons[p], sizeof *poisons);
+                for (int n = 0; n < ETABUS_BUS_NEIGHBORS; n++)
+                    memcpy(&measured.neighbor[n], &poisons[p], sizeof *poisons);
+                for (int n = 0; n < ETABUS_BUS_CURRENTS; n++)
+                    memcpy(&measured.current[n], &poisons[p], sizeof *poisons);
+            }
+            if (!step(&measured, &latest))
+                continue;
+            if (!is_finite(latest.estimate.rho) || !is_finite(latest.estimate.frequency_hz) ||
+                !is_finite(latest.estimate.rocof_hz_s))
+                return false;
+            flagged |= k >= poisoned && latest.estimate.status != 0;
+        }
+        if (!flagged)
+            return false;
+    }
+    return true;
+}
+#endif
+
 int main(void)
 {
     const etabus_error error = start();
@@ -131,6 +173,12 @@ int main(void)
             return 1;
         }
     }
+#if !ETABUS_BUS_FIXED
+    if (!survives_nan(k)) {
+        printf("FAILED: a NaN got past the checks; compile the core without fast-math flags\n");
+        return 1;
+    }
+#endif
     printf("passed: all %lu steps at %s agree with their test vectors\n", k, ETABUS_BUS_VOLTAGE_NAME);
     return 0;
 }
