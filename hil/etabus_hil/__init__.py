@@ -3,8 +3,8 @@
 from ._build import BOARDS, Board, build_firmware, cached_build
 from ._device import Device, connect
 from ._errors import DeviceError
-from ._link import Link, LinkReport
-from ._messages import Configuration
+from ._link import USUAL_BAUD, Link, LinkReport
+from ._messages import Configuration, Identity
 from ._meter import Meter
 from ._sources import source_files
 from ._targets import check_target, check_tools
@@ -13,10 +13,12 @@ from ._toolchains import CPUS
 __all__ = [
     "BOARDS",
     "CPUS",
+    "USUAL_BAUD",
     "Board",
     "Configuration",
     "Device",
     "DeviceError",
+    "Identity",
     "Link",
     "LinkReport",
     "Meter",

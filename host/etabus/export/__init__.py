@@ -2,5 +2,6 @@
 
 from ._fmu import Fmu, make_fmu
 from ._kit import make_kit
+from ._stimulus import stimulus
 
-__all__ = ["Fmu", "make_fmu", "make_kit"]
+__all__ = ["Fmu", "make_fmu", "make_kit", "stimulus"]

@@ -5,6 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+import typer
+
 from .. import _options as options
 from .._terminal import say, say_json, working
 
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
 
 
 def firmware(
+    context: typer.Context,
     output: options.Folder = Path("out/firmware"),
     target: Annotated[
         list[str] | None,
@@ -23,25 +26,37 @@ def firmware(
         Path | None, options.option("--port", "DIR", "Build for your own board, from this folder's C and memory.ld.")
     ] = None,
     cpu: Annotated[str | None, options.option("--cpu", "NAME", "With --port: m0, m3, m4f, m7f or rv32.")] = None,
+    check: Annotated[
+        str | None, options.option("--check", "PORT", "Build nothing, but test the device at this port or target.")
+    ] = None,
+    timeout: Annotated[float, options.option("--timeout", "S", "With --check: how long to wait for an answer.")] = 2.0,
     as_json: options.Json = False,
 ) -> None:
-    """Build the firmware, as .elf and .bin.
+    """Build the firmware, as .elf and .bin, or check a device that has it.
 
-    The image of qemu-stm32f4 is also that of a real STM32F405, and the image of qemu-m0 that of a micro:bit v1. Once
-    it is flashed, give the board's serial port to any command as --target.
+    The image of qemu-stm32f4 is also for the Nucleo-F401RE, F411RE and F446RE, and that of qemu-m0 for a micro:bit v1.
+    Once it is flashed, --check says whether the board answers and computes as this machine does. Then give its serial
+    port to any command as --target.
 
     \b
     Examples:
       etabus firmware --target qemu-stm32f4 -o out/firmware
       etabus firmware --port myboard --cpu m4f --baud 921600
+      etabus firmware --check /dev/ttyACM0
     """
     from etabus.common import InputError, write_files
     from etabus_hil import DeviceError, Link, build_firmware
 
     try:
-        Link(baud=baud)
+        link = Link(baud=baud if options.is_given(context, "baud") else None, timeout_s=timeout)
     except ValueError as error:
         raise InputError(str(error)) from None
+    if check is not None:
+        from .._contact import report_contact
+
+        options.refuse(context, ("output", "target", "port", "cpu"), "is for building, and does not go with --check")
+        raise typer.Exit(0 if report_contact(check, link, as_json=as_json) else 1)
+    options.refuse(context, ["timeout"], "needs --check")
     boards = _built_in(target) if port is None and cpu is None else _own(port, cpu, target)
     with working("Building the firmware"):
         try:
