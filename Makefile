@@ -23,6 +23,7 @@ bench: $(VENV)/built
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/grid.py
 	$(BIN)/python benchmarks/link.py
+	$(BIN)/python benchmarks/loop.py
 	$(BIN)/python benchmarks/stream.py
 
 costs: $(VENV)/built

@@ -17,8 +17,7 @@ from fmpy.validation import validate_fmu
 from etabus.cli import main
 from etabus.common import Branch, Bus, InputError, Record, Samples, Status
 from etabus.core import Estimator, design
-from etabus.export import _fmu, make_fmu
-from etabus.export._stimulus import stimulus
+from etabus.export import _fmu, make_fmu, stimulus
 from etabus.records import format_bus
 from rigs import equipped, eventful
 
