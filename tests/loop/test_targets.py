@@ -1,14 +1,16 @@
 """The loop through a device."""
 
+import re
+
 import numpy as np
 import pytest
 
 from etabus.analysis import Setup
 from etabus.core import Link
-from etabus.grid import load_scenario
 from etabus.loop import LoopStopped, Rig, run_loop
 from etabus.signals import Waveform
 from rigs import assert_same, running_model
+from support import ROOT
 
 FIXED = Setup(numeric="fixed")
 
@@ -56,8 +58,10 @@ def test_a_device_that_dies_leaves_the_rows_and_the_trips_so_far(scenario, shed)
 
 
 @pytest.mark.parametrize("etabus_target", ["model"], indirect=True)
-def test_sheds_within_300_ms_and_never_trips_on_a_jump(etabus_loop):
-    run = etabus_loop(load_scenario("shedding", {"duration_s": 2}), numeric="fixed")
-    crossed = run.t[run.true_frequency_hz < 59.3][0]
-    assert 0 < run.actions[0].at_s - crossed < 0.3
-    assert not etabus_loop("wscc9-phase-jump", numeric="fixed").trips
+def test_the_examples_in_the_manual(etabus_loop, tmp_path):
+    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/loop.md").read_text("utf-8"), re.DOTALL))
+    names = {}
+    exec(blocks["python"], names)
+    names["test_sheds_within_300_ms_and_never_trips_on_a_jump"](etabus_loop)
+    (tmp_path / "case.toml").write_text(blocks["toml"], "utf-8")
+    assert etabus_loop(tmp_path / "case.toml", Rig(rate=60)).load_shed_mw == pytest.approx(36)

@@ -13,10 +13,13 @@ from ._page import bullets, heading, image, page, paragraph, section, table
 
 __all__ = ["render_loop", "tables"]
 
-_GRID = "The true frequency at the measured bus, with each estimator in the loop.."
+_GRID = "The true frequency at the measured bus, with each estimator in the loop."
 _SAID = "Each estimate at the measured bus, over the true frequency of its own run. Each panel has its own scale."
 _POWER = "The sum over the converters that take their frequency from an estimator."
-_GAINS = "More gain holds the frequency closer, until delay makes the loop hunt, or noise shakes it."
+_GAINS = (
+    "More gain holds the frequency closer, until delay makes the loop hunt, or noise shakes it. A converter moves the "
+    "frequency of its own bus, so even the true frequency has a limit, and a slow estimator may have a higher one."
+)
 
 
 def render_loop(study: Study) -> str:
