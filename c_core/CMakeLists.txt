@@ -10,9 +10,20 @@ add_library(etabus::etabus ALIAS etabus_core)
 add_library(etabus::core ALIAS etabus_core)
 target_include_directories(etabus_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 set_target_properties(etabus_core PROPERTIES C_STANDARD 99 C_STANDARD_REQUIRED ON C_EXTENSIONS OFF)
-if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
-    # A fused multiply-add would give other bits on other machines.
-    target_compile_options(etabus_core PRIVATE -ffp-contract=off)
+
+# Whatever the rest of the project uses, the core needs its checks for NaN. And a fused multiply-add, or the x87's excess
+# precision, would give other bits on other machines.
+if(MSVC)
+    target_compile_options(etabus_core PRIVATE /fp:precise)
+elseif(CMAKE_C_COMPILER_ID STREQUAL "ARMClang")
+    target_compile_options(etabus_core PRIVATE -ffp-mode=full -ffp-contract=off)
+elseif(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
+    target_compile_options(etabus_core PRIVATE -ffp-contract=off -fno-fast-math)
+    include(CheckCSourceCompiles)
+    check_c_source_compiles("int x87[__FLT_EVAL_METHOD__ == 2 && __i386__ ? 1 : -1]; int main(void) { return 0; }" ETABUS_X87)
+    if(ETABUS_X87 AND NOT CMAKE_C_FLAGS MATCHES "ALLOW_EXCESS_PRECISION")
+        target_compile_options(etabus_core PRIVATE -msse2 -mfpmath=sse)
+    endif()
 endif()
 
 option(ETABUS_WITH_PLLS "Let the step run the PLLs too" ON)

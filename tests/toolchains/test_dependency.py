@@ -72,7 +72,8 @@ def test_fetch_content_needs_only_the_url(source, tmp_path, tool):
 
 
 def test_a_subdirectory_leaves_its_parents_build_type_and_installation_alone(source, tmp_path):
-    check_use(user := tmp_path / "user", f"add_subdirectory({source} etabus)", LIMIT)
+    """Nor does the parent's fast math reach the core, which would refuse it."""
+    check_use(user := tmp_path / "user", f"add_subdirectory({source} etabus)", LIMIT, "-DCMAKE_C_FLAGS=-ffast-math")
     run(user, "cmake", "--install", "build", "--prefix", "installed")
     assert not (user / "installed").exists()
     assert "CMAKE_BUILD_TYPE:STRING=\n" in (user / "build/CMakeCache.txt").read_text()

@@ -106,61 +106,37 @@ static input measure(unsigned long k)
     return measured;
 }
 
-#if !ETABUS_BUS_FIXED
-/* By its bits, since the flags that this is meant to catch would remove any other test. */
-static bool is_finite(float value)
+/* What is missing becomes a NaN that is marked as valid. It goes in by its bits, so that no flag can remove it. */
+static void put_nans(input *measured)
 {
-    uint32_t bits;
-    memcpy(&bits, &value, sizeof bits);
-    return (bits & UINT32_C(0x7F800000)) != UINT32_C(0x7F800000);
-}
-
-/* A NaN and then an infinity, in every channel and marked as valid, must be flagged and must reach no result. */
-static bool survives_nan(unsigned long steps)
-{
-    static const uint32_t poisons[] = {UINT32_C(0x7FC00000), UINT32_C(0xFF800000)};
-    static result latest;
-    for (unsigned p = 0; p < 2; p++) {
-        const unsigned long poisoned = steps * 3 / 8; /* the vectors are steady there */
-        bool flagged = false;
-        (void)start();
-        for (unsigned long k = 0; k < steps / 2; k++) {
-            input measured = measure(k);
-            if (k == poisoned) {
-                memcpy(&measured.voltage, &poisons[p], sizeof *poisons);
-                for (int n = 0; n < ETABUS_BUS_NEIGHBORS; n++)
-                    memcpy(&measured.neighbor[n], &poisons[p], sizeof *poisons);
-                for (int n = 0; n < ETABUS_BUS_CURRENTS; n++)
-                    memcpy(&measured.current[n], &poisons[p], sizeof *poisons);
-            }
-            if (!step(&measured, &latest))
-                continue;
-            if (!is_finite(latest.estimate.rho) || !is_finite(latest.estimate.frequency_hz) ||
-                !is_finite(latest.estimate.rocof_hz_s))
-                return false;
-            flagged |= k >= poisoned && latest.estimate.status != 0;
-        }
-        if (!flagged)
-            return false;
+    const uint32_t nan = UINT32_C(0x7FC00000);
+    if (!measured->voltage_valid)
+        memcpy(&measured->voltage, &nan, sizeof nan);
+    measured->voltage_valid = true;
+    for (int n = 0; n < ETABUS_BUS_NEIGHBORS; n++) {
+        if (!(measured->neighbors_valid >> n & 1U))
+            memcpy(&measured->neighbor[n], &nan, sizeof nan);
+        measured->neighbors_valid |= UINT32_C(1) << n;
     }
-    return true;
 }
-#endif
 
-int main(void)
+/* Returns the number of steps, or 0 after a failure. */
+static unsigned long run_vectors(bool with_nans)
 {
     const etabus_error error = start();
     if (error != ETABUS_OK) {
         printf("FAILED: %s\n", etabus_error_text(error));
-        return 1;
+        return 0;
     }
 
-    static result latest;
+    result latest = {.decision = {0, 0, 0}};
     unsigned long k = 0;
     for (unsigned long v = 0; v < sizeof vectors / sizeof vectors[0]; v++) {
         etabus_decision seen = {0, 0, 0};
         for (; k <= vectors[v].input; k++) {
-            const input measured = measure(k);
+            input measured = measure(k);
+            if (with_nans)
+                put_nans(&measured);
             if (step(&measured, &latest)) {
                 seen.picked_up |= latest.decision.picked_up;
                 seen.tripped |= latest.decision.tripped;
@@ -169,16 +145,19 @@ int main(void)
         }
         latest.decision = seen;
         if (!agree(&latest, &vectors[v].expected)) {
-            printf("FAILED: step %lu differs from its test vector\n", k - 1);
-            return 1;
+            printf("FAILED: step %lu differs from its test vector%s\n", k - 1,
+                   with_nans ? ", as a NaN got past the checks; compile the core without fast math" : "");
+            return 0;
         }
     }
-#if !ETABUS_BUS_FIXED
-    if (!survives_nan(k)) {
-        printf("FAILED: a NaN got past the checks; compile the core without fast-math flags\n");
+    return k;
+}
+
+int main(void)
+{
+    const unsigned long steps = run_vectors(false);
+    if (!steps || (!ETABUS_BUS_FIXED && !run_vectors(true)))
         return 1;
-    }
-#endif
-    printf("passed: all %lu steps at %s agree with their test vectors\n", k, ETABUS_BUS_VOLTAGE_NAME);
+    printf("passed: all %lu steps at %s agree with their test vectors\n", steps, ETABUS_BUS_VOLTAGE_NAME);
     return 0;
 }
