@@ -1,8 +1,6 @@
 """Files of frames: their containers, their clocks, their names, and what must count as missing."""
 
 import cmath
-import dataclasses
-import json
 import math
 import random
 import struct
@@ -12,8 +10,9 @@ import dpkt
 import numpy as np
 import pytest
 
-from etabus.c37118 import inspect_capture, is_capture, open_plain_capture, read_capture
 from etabus.common import Branch, Bus, Channel, InputError
+from etabus.records import read_record
+from opening import inspected, open_plain
 from pmu_frames import Station, Stream, frame, pcap, tcp, udp
 
 A, B = Stream(), Stream([Station("B", 2)], id=2)
@@ -34,7 +33,7 @@ def file(tmp_path):
 
 def values(path, bus=BUS, name="A/V"):
     """By row; None where missing."""
-    record = read_capture(path, bus)
+    record = read_record(path, bus)
     found = zip(record.t * record.rate, record.channels[name].real.tolist(), strict=True)
     return {round(row): None if math.isnan(value) else value for row, value in found}
 
@@ -85,7 +84,6 @@ CONTAINERS = {
 @pytest.mark.parametrize("name", CONTAINERS)
 def test_every_container_gives_the_same(file, name):
     path = file(CONTAINERS[name])
-    assert is_capture(path)
     assert values(path) == {row: row + 1 for row in range(20)}
 
 
@@ -104,21 +102,26 @@ def test_pmus_that_share_an_idcode_are_kept_apart(file):
     other = Stream([Station("B")])
     packets = [udp(A.config()), udp(other.config(), port=9)]
     packets += [packet for row in range(3) for packet in (udp(A.data(row, 1)), udp(other.data(row, 2), port=9))]
-    record = read_capture(file(pcap(packets)), PAIR)
+    record = read_record(file(pcap(packets)), PAIR)
     assert (record.channels["A/V"].tolist(), record.channels["B/V"].tolist()) == ([1] * 3, [2] * 3)
 
 
 def test_a_cut_off_capture_is_read_as_far_as_it_goes(file):
-    notes = []
-    assert len(read_capture(file(pcap(map(udp, FRAMES))[:-9]), BUS, notes=notes).t) == 19
-    assert notes[0] == "time: from 2023-11-14 22:13:20.000 UTC, 60 frames a second"
-    assert "cut off" in notes[1]
+    _, record, notes = open_plain(file(pcap(map(udp, FRAMES))[:-9]))
+    assert len(record.t) == 19
+    assert notes[1] == "start: 2023-11-14 22:13:20.000 UTC"
+    assert "cut off" in notes[2]
 
 
-def test_other_files_are_not_captures(file, tmp_path):
-    assert not is_capture(file(b"t,V_re,V_im\n0,1,0\n"))
-    assert not is_capture(file(random.Random(1).randbytes(10**5)))
-    assert not is_capture(tmp_path)
+def test_other_files_are_not_captures(file):
+    assert inspected(file(b"t,V_re,V_im\n0,1,0\n1,1,0\n")).time_column == "t"
+    with pytest.raises(InputError, match="binary data"):
+        inspected(file(random.Random(1).randbytes(10**5)))
+
+
+def test_stamps_that_run_free_are_named(file):
+    frames = [A.data(row, 1, shift_s=row / 60 * 0.02 % (1 - row % 60 / 60)) for row in range(50)]
+    assert "run free, 17 ms apart" in inspected(file(A.config(), *frames)).notes[1]
 
 
 @pytest.mark.parametrize(
@@ -141,7 +144,7 @@ def test_absent_values_are_missing(file, form, phasor):
     stream = Stream([Station(form=form)])
     path = file(stream.config(), stream.data(0, 5), stream.blocks(1, b"\0\0" + phasor + b"\x80\0\x80\0"))
     assert values(path) == {0: 5, 1: None}
-    assert np.isnan(read_capture(path, BUS, ["FREQ"]).channels["FREQ"]).tolist() == [False, True]
+    assert np.isnan(read_record(path, BUS, ["FREQ"]).channels["FREQ"]).tolist() == [False, True]
 
 
 def test_half_scale_is_a_magnitude_like_any_other(file):
@@ -166,7 +169,7 @@ def test_another_rate_gives_only_the_instants_in_common(file, rate, wanted):
 
 def test_seconds_per_frame(file):
     slow = Stream(rate=-5)
-    found = inspect_capture(file(slow.config(), *(slow.data(row, 1) for row in (0, 1, 2, 4))))
+    found = inspected(file(slow.config(), *(slow.data(row, 1) for row in (0, 1, 2, 4))))
     assert (found.rate, found.rows, found.duration_s, found.gaps[0].missing) == (0.2, 4, 20, 1)
 
 
@@ -229,16 +232,15 @@ LINES = [PHASES[0] - PHASES[1], PHASES[1] - PHASES[2]]
         ("7/VA, VB, VC", Channel(scale=0.01), 1),
         ("7/VA,7/VB,7/VC", Channel(), 100),
         ("V", Channel(abc=("7/VA", "7/VB", "7/VC")), 100),
-        ("V", Channel(abc=("7/VA", "7/VB", "7/VC"), rotation="acb"), 5),
+        ("V", Channel(abc=("7/VA", "7/VC", "7/VB"), rotation="acb"), 100),
         ("V", Channel(line_to_line=("7/AB", "7/BC")), 100),
-        ("V", Channel(line_to_line=("7/AB", "7/BC"), rotation="acb"), 5),
     ],
 )
 def test_names(file, voltage, channel, wanted):
     path = file(THREE.config(), THREE.data(0, *PHASES, *LINES, 6, 7, analogs=[4.5], bits=1 << 17, frequency=60.25))
     branch = Branch(neighbor="AB", x=0.1, closed="7/CB 52")
     bus = Bus(nominal_hz=60, voltage=voltage, channels={voltage: channel}, branches=[branch])
-    found = read_capture(path, bus, ["FREQ", "7/MW", "x#17"]).channels
+    found = read_record(path, bus, ["FREQ", "7/MW", "x#17"]).channels
     assert found[voltage][0] == pytest.approx(wanted, abs=1e-4)
     assert [found[name][0] for name in ("7/CB 52", "FREQ", "7/MW", "x#17")] == [1, 60.25, 4.5, 0]
 
@@ -246,7 +248,7 @@ def test_names(file, voltage, channel, wanted):
 def test_cfg3_gives_long_names_scales_and_the_window(file):
     stream = Stream([Station("Umspannwerk Süd, Feld 12", phasors=("Spannung",), analogs=("P",), angle_offset=0.25)])
     path = file(stream.config(3), stream.data(0, 100, analogs=[10]), stream.data(1, 100, analogs=[10]))
-    bus, record, _ = open_plain_capture(path, extra=["P"])
+    bus, record, _ = open_plain(path, extra=["P"])
     assert (bus.voltage, bus.window_s) == ("Umspannwerk Süd, Feld 12/Spannung", 0.04)
     assert record.channels[bus.voltage][0] == pytest.approx(cmath.rect(1, -0.25))
     assert record.channels["P"][0] == 25
@@ -266,17 +268,17 @@ def test_cfg3_gives_long_names_scales_and_the_window(file):
 def test_the_voltage_without_a_bus_file(file, phasors, voltage, chosen):
     stream = Stream([Station(phasors=tuple(phasors), nominal=50)])
     path = file(stream.config(), *(stream.data(row, *phasors.values()) for row in range(3)))
-    bus, record, _ = open_plain_capture(path, voltage)
+    bus, record, _ = open_plain(path, voltage)
     assert (bus.voltage, bus.nominal_hz) == (chosen, 50)
     assert record.channels[chosen] == pytest.approx([1] * 3)
 
 
 def test_inspection(file):
-    found = inspect_capture(file(*FRAMES[:5], *FRAMES[4:9], A.data(11, 5, stat=0x8000), B.config(), B.data(0, 7)))
+    found = inspected(file(*FRAMES[:5], *FRAMES[4:9], A.data(11, 5, stat=0x8000), B.config(), B.data(0, 7)))
     assert (found.rows, found.repeated_rows, found.rate, found.gaps[0].missing) == (9, 1, 60, 3)
     assert [(s.name, s.id, s.frames, s.unusable) for s in found.stations] == [("A", 1, 10, 1), ("B", 2, 1, 0)]
     assert [(p.name, p.unit, p.missing) for p in found.phasors] == [("A/V", "V", 1), ("B/V", "V", 0)]
-    assert json.loads(json.dumps(dataclasses.asdict(found), allow_nan=False))["phasors"][1]["magnitude"] == 7
+    assert found.phasors[1].magnitude == 7
 
 
 BOTH = [*FRAMES, B.config(), B.data(0, 1)]
@@ -285,7 +287,7 @@ BOTH = [*FRAMES, B.config(), B.data(0, 1)]
 @pytest.mark.parametrize(
     ("parts", "bus", "cause"),
     [
-        ([b""], BUS, "neither pcap"),
+        ([b""], BUS, "is empty"),
         ([pcap([udp(b"hello")])], BUS, "has no IEEE C37.118 frame"),
         ([pcap([b"hello"], 105)], BUS, "link type 105"),
         (FRAMES[1:], BUS, "20 data frames but no configuration"),
@@ -293,23 +295,24 @@ BOTH = [*FRAMES, B.config(), B.data(0, 1)]
         ([frame(0xAA31, 1, A.config_body()[:-3]), *FRAMES[1:]], BUS, "CFG-2 is not valid: it is shorter"),
         ([Stream(time_base=0).config(), *FRAMES[1:]], BUS, "TIME_BASE is 0"),
         ([A.config(), A.data(0, 1, shift_s=0.005)], BUS, "no time stamp falls on"),
-        (FRAMES, replace(BUS, voltage="A/VV"), "no phasor 'A/VV'; did you mean 'A/V'"),
+        (FRAMES, replace(BUS, voltage="A/VV"), "no channel 'A/VV'; did you mean 'A/V'"),
         (FRAMES, replace(BUS, nominal_hz=50), "measures against 60 Hz"),
-        (FRAMES, replace(BUS, voltage="A/V,V,V"), "three different phases"),
-        (FRAMES, replace(BUS, channels={"A/V": Channel(mag="m", deg="d")}), "names columns"),
+        (FRAMES, replace(BUS, voltage="A/V,V,V"), "the same channel twice"),
+        (FRAMES, replace(BUS, channels={"A/V": Channel(mag="m", deg="d")}), "no column 'm'"),
         (FRAMES, replace(BUS, branches=[Branch(neighbor="V", x=1, closed="FREQ")]), "a breaker is 1"),
-        (BOTH, replace(BUS, voltage="V"), r"could be of 'A' \(id 1\) and 'B'"),
+        (BOTH, replace(BUS, voltage="V"), "could be 'A/V' or 'B/V'"),
         ([*BOTH[:-1], B.data(37 * 60, 1)], PAIR, "no time in common"),
-        (BOTH, None, "pass --voltage with one of 'A/V', 'B/V'"),
+        (BOTH, None, "pass --voltage A/V or --voltage B/V"),
         ([A.config(), A.data(0, 1, stat=0x2000)], None, "marked as bad"),
     ],
 )
 def test_errors_name_the_file_and_the_cause(file, parts, bus, cause):
     with pytest.raises(InputError, match=f"frames.bin: .*{cause}"):
-        read_capture(file(*parts), bus) if bus else open_plain_capture(file(*parts))
+        read_record(file(*parts), bus) if bus else open_plain(file(*parts))
 
 
-def test_phases_in_the_wrong_order_are_refused(file):
+def test_phases_in_the_other_order_are_exchanged(file):
     path = file(THREE.config(), THREE.data(0, *PHASES, *LINES, 6, 7, analogs=[0]))
-    with pytest.raises(InputError, match="--voltage 'VA,VB,VC'"):
-        open_plain_capture(path, "VA,VC,VB")
+    _, record, notes = open_plain(path, "VA,VC,VB")
+    assert record.channels["VA,VC,VB"] == pytest.approx([1])
+    assert "rotation: ACB, so phases b and c are exchanged" in notes

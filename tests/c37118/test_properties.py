@@ -9,8 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from etabus.c37118 import Decoder, Splitter, _frames, inspect_capture, open_plain_capture
+from etabus.c37118 import Decoder, Splitter, _frames
 from etabus.common import InputError
+from opening import inspected, open_plain
 from pmu_frames import Station, Stream, frame, pcap, tcp, udp
 
 STREAM = Stream([Station(phasors=("VA", "I"), analogs=("X",), digitals=("D",))])
@@ -86,8 +87,8 @@ def test_a_stream_that_is_never_configured_holds_little():
 def survives(path, data):
     path.write_bytes(data)
     with contextlib.suppress(InputError):
-        assert 0 < inspect_capture(path).rows <= 16
-        assert len(open_plain_capture(path)[1].t) <= 16
+        assert 0 < inspected(path).rows <= 16
+        assert len(open_plain(path)[1].t) <= 16
 
 
 @settings(max_examples=200)

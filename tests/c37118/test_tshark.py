@@ -8,10 +8,11 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from etabus.c37118 import open_plain_capture, read_capture
 from etabus.c37118._capture import open_capture
 from etabus.common import Bus, InputError, Status
 from etabus.core import Estimator, PmuEncoder
+from etabus.records import read_record
+from opening import open_plain
 from pmu_frames import SECOND, Station, Stream, dissect, need, pcap, readings, udp
 from support import ROOT, shared
 
@@ -21,7 +22,7 @@ CAPTURES = {"1PMU_TCP": 252, "1PMU_UDP": 356, "4in1PMU_TCP": 1342}
 def compare(request, path):
     """Every value of every data frame. Gives their number."""
     theirs = [text for text in dissect(request, path) if text.startswith("Data Frame [correct]")]
-    ours = [(config, frame) for config, frames in open_capture(path).parts for frame in frames]
+    ours = [(config, frame) for config, frames in open_capture(path, path.read_bytes()).parts for frame in frames]
     for text, (config, frame) in zip(theirs, ours, strict=True):
         assert f"{datetime.fromtimestamp(frame.second, UTC):%Y %H:%M:%S}." in text
         assert f"Fraction of second (raw): {frame.fraction}\n" in text
@@ -48,7 +49,7 @@ def test_real_captures_agree_frame_for_frame(request, name, count):
 
 @pytest.mark.parametrize(("name", "count"), CAPTURES.items())
 def test_real_captures_need_no_bus_file(name, count):
-    bus, record, _ = open_plain_capture(shared(f"field/c37118/C37.118_{name}.pcap"))
+    bus, record, _ = open_plain(shared(f"field/c37118/C37.118_{name}.pcap"))
     estimates = Estimator(bus, record.rate).run(record)
     assert (bus.nominal_hz, record.rate, len(record.t)) == (50, 50, count)
     assert estimates.trusted.mean() > 0.9
@@ -126,7 +127,7 @@ def test_tshark_reads_our_cfg3_as_we_do(request, tmp_path, window_s, service):
     for fact in (service, f"window length: {window_s * 1e6:.0f}", f"delay: {window_s * 5e5:.0f}", "Positive sequence"):
         assert fact in config
     assert compare(request, tmp_path / "ours.pcap") == 1
-    ((ours, _),) = open_capture(tmp_path / "ours.pcap").parts
+    ((ours, _),) = open_capture(path := tmp_path / "ours.pcap", path.read_bytes()).parts
     assert [channel.name for channel in ours.stations[0].phasors] == ["V1", "A name of 16 and"]
     assert ours.stations[0].window_s == window_s
 
@@ -166,7 +167,7 @@ def test_pcapng_as_wireshark_writes_it(request, tmp_path):
         (tmp_path / name).write_bytes(pcap([head + udp(frame) for frame in frames], link))
     subprocess.run(["mergecap", "-F", "pcapng", "-w", "both", "A", "B"], cwd=tmp_path, check=True)
     for name, first in (("A/V", 101), ("B/V", 1)):
-        record = read_capture(tmp_path / "both", Bus(nominal_hz=60, voltage=name))
+        record = read_record(tmp_path / "both", Bus(nominal_hz=60, voltage=name))
         assert record.channels[name].tolist() == [first + row for row in range(5)]
 
 

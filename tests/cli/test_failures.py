@@ -82,7 +82,7 @@ def test_json_does_not_share_standard_output(etabus):
 
 
 def test_ctrl_c_leaves_the_old_output(etabus, monkeypatch):
-    def interrupted(_):
+    def interrupted(*_, **__):
         raise KeyboardInterrupt
 
     Path("e.csv").write_text("old")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from etabus.common import InputError
-from etabus.records import inspect_record, open_plain_samples
+from opening import inspected, open_plain
 from support import shared
 
 
@@ -31,7 +31,7 @@ def frequency(samples, nominal_hz, start_s, end_s):
     ],
 )
 def test_a_record_has_its_known_frequency(name, voltage, span, hz, within):
-    bus, samples, _ = open_plain_samples(shared(f"field/comtrade/{name}"), voltage)
+    bus, samples, _ = open_plain(shared(f"field/comtrade/{name}"), voltage)
     assert frequency(samples, bus.nominal_hz, *span) == pytest.approx(hz, abs=within)
 
 
@@ -49,12 +49,12 @@ def test_a_record_has_its_known_frequency(name, voltage, span, hz, within):
 )
 def test_a_record_opens_but_has_no_plain_voltage(name, message):
     path = shared(f"field/comtrade/{name}")
-    assert inspect_record(path).analog
+    assert inspected(path).analog
     with pytest.raises(InputError, match=message):
-        open_plain_samples(path)
+        open_plain(path)
 
 
 def test_envelopes_are_missing_samples():
-    _, samples, _ = open_plain_samples(shared("field/comtrade/cn220-xtz/xtz.cfg"), "1,2,3")
+    _, samples, _ = open_plain(shared("field/comtrade/cn220-xtz/xtz.cfg"), "1,2,3")
     known = ~np.isnan(samples.channels["1,2,3"][:, 0])
     assert np.count_nonzero(known) == pytest.approx(1280 + 1472, abs=16)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from etabus.analysis import open_case
-from etabus.c37118 import read_capture
 from etabus.cli import main
-from etabus.records import draft_bus, load_bus, read_record, read_samples
+from etabus.records import load_bus, read_record, read_samples
+from opening import draft_text
 from recorder import Recorder, wave
 from support import shared
 
@@ -18,7 +18,7 @@ LINE = HEADER + "".join(f"{k / 10},132.8,0,10392,-3,251,0,50\n" for k in range(9
 
 def test_phasors_with_units_and_a_branch_filled_in(save):
     path = save(LINE)
-    text = draft_bus(path)
+    text = draft_text(path)
     alone = load_bus(save(text, "bus.toml"))
     assert (alone.nominal_hz, alone.voltage, alone.branches) == (50, 'Bus "A"', ())
     filled = re.sub(r"(?m)^# (?=\S+ =|\[\[)", "", text).replace("x_ohm = 0.0", "x_ohm = 52.9")
@@ -29,21 +29,21 @@ def test_phasors_with_units_and_a_branch_filled_in(save):
 
 
 def test_the_voltage_and_the_nominal_may_be_chosen(save):
-    bus = load_bus(save(draft_bus(save(LINE), "far", 60), "bus.toml"))
+    bus = load_bus(save(draft_text(save(LINE), "far", 60), "bus.toml"))
     assert (bus.nominal_hz, bus.voltage) == (60, "Far")
 
 
 @pytest.mark.parametrize("unit", ["V", "mV", ""])
 def test_waveforms(save, record, unit):
     path = record(Recorder(degrees=(0, 120, -120), unit=unit))
-    samples, _ = read_samples(path, load_bus(save(draft_bus(path), "bus.toml")))
+    samples, _ = read_samples(path, load_bus(save(draft_text(path), "bus.toml")))
     assert samples.channels["V1"] == pytest.approx(wave(samples.t), abs=1e-3)
 
 
 @pytest.mark.parametrize("name", ["alsetlab-single-pmu", "isone-line-4-6", "lbnl-upmu-sag"])
 def test_real_pmus(save, name):
     (path,) = shared(f"field/phasors/{name}").glob("*.csv")
-    bus = load_bus(save(draft_bus(path), "bus.toml"))
+    bus = load_bus(save(draft_text(path), "bus.toml"))
     assert np.nanmedian(np.abs(read_record(path, bus).channels[bus.voltage])) == pytest.approx(1, abs=0.005)
 
 
@@ -62,7 +62,7 @@ def test_the_command_on_a_capture(tmp_path, capsys):
     assert main(["inspect", str(path), "--draft", str(tmp_path / "bus.toml")]) == 0
     assert re.search(r"CFG-2 .* 50 +50 +356", capsys.readouterr().out)
     bus = load_bus(tmp_path / "bus.toml")
-    assert np.abs(read_capture(path, bus).channels[bus.voltage]) == pytest.approx(1, abs=0.01)
+    assert np.abs(read_record(path, bus).channels[bus.voltage]) == pytest.approx(1, abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -109,8 +109,8 @@ def test_sets_of_phases_are_offered_and_single_phases_are_not(save):
     header = "t," + ",".join(f"{name}_mag,{name}_deg" for name in cells)
     row = ",".join(f"{size},{angle}" for size, angle in cells.values())
     path = save("\n".join([header, *(f"{k / 10},{row}" for k in range(9)), ""]))
-    assert offered(draft_bus(path, "Va,Vb,Vc")) == ["Ia+Ib+Ic", "Ua+Ub+Uc"]
-    assert offered(draft_bus(path, "Va")) == ["CURRENT", "NEIGHBOR"]
+    assert offered(draft_text(path, "Va,Vb,Vc")) == ["Ia+Ib+Ic", "Ua+Ub+Uc"]
+    assert offered(draft_text(path, "Va")) == ["CURRENT", "NEIGHBOR"]
 
 
 @pytest.mark.parametrize(

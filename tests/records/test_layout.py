@@ -5,7 +5,7 @@ import re
 import pytest
 
 from etabus.common import InputError
-from etabus.records import inspect_record
+from opening import inspected
 
 HEADER = "t,V_re,V_im\n"
 ROWS = "0.0,1204.5,-0.25\n0.1,1205.5,0.5\n0.2,1206.5,0.75\n"
@@ -72,7 +72,7 @@ def test_a_first_row_with_only_its_time_is_not_taken_for_the_header(read):
         (NOTED.replace("0.5,x", '0.5,"x'), "line 3: a quote is not closed"),
         (NOTED.replace(",x", ',"x'), "line 2"),
         (NOTED.replace(",x", ',"a\nb"').replace("1206.5", "x"), "line 6, column 'V_re'"),
-        (NOTED.replace("note", "V_re"), "columns 2 and 4 are both 'V_re'"),
+        (NOTED.replace("note", "V_re"), "2 columns are named 'V_re'"),
         pytest.param("a," * 10_001 + "\n" + "1," * 10_001, "the limit of 10000 columns", id="too wide"),
     ],
 )
@@ -83,7 +83,7 @@ def test_a_broken_or_ambiguous_table_is_refused(read, text, message):
 
 def test_another_format_is_named(save):
     with pytest.raises(InputError, match="is a spreadsheet"):
-        inspect_record(save(b"PK", "record.XLSX"))
+        inspected(save(b"PK", "record.XLSX"))
 
 
 @pytest.mark.parametrize(

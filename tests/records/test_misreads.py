@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from etabus.common import Channel, InputError
-from etabus.records import _layout, open_plain
+from etabus.records._formats import _layout
+from opening import open_plain
 
 K = np.arange(200)
 

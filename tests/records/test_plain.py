@@ -1,12 +1,13 @@
 """Records with no bus file."""
 
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from etabus.common import Channel, InputError
-from etabus.records import PhasorInfo, inspect_record, open_plain
+from opening import inspected, open_plain
 
 ONE = "Time,Ia_mag [A],Ia_deg,Va_mag [kV],Va_deg,Freq\n" + "".join(
     f"{k / 50},5,0,{size},90,49.9\n" for k, size in enumerate([0, 0, 0, 0, 230, 230, 115, ""])
@@ -21,8 +22,10 @@ def test_the_only_voltage_is_scaled_by_its_live_size(save):
     assert record.channels["Freq"].tolist() == [49.9] * 8
     assert notes == [
         "time: 'Time' in seconds, 50 rows a second",
+        "missing: 1 of the rows of 'Va'",
         "voltage: Va, with 230 kV as 1 pu",
         "nominal: 50 Hz, from the column 'Freq'",
+        "window: 40 ms (two cycles) assumed; pass --window if the PMU's is another",
     ]
 
 
@@ -41,11 +44,10 @@ def test_three_phases_give_their_positive_sequence(save):
     ("text", "voltage", "message"),
     [
         (THREE, None, "pass --voltage with one of 'A', 'B', 'C'"),
-        (THREE, "A,B", "one channel or three different phases"),
-        (THREE, "A,C,B", "negative sequence; swap two: --voltage A,B,C"),
+        (THREE, "A,B", "are two of three phases"),
         (THREE.replace("-90", "30").replace("150", "30"), "A,B,C", "are in phase"),
         (THREE, "D", "no channel 'D'"),
-        ("t,V_re,V_im\n0,0,0\n1,,\n", None, "is zero or missing in every row"),
+        ("t,V_re,V_im\n0,0,0\n1,,\n", None, "is zero, missing or marked as bad in every row"),
         ("t,f\n0,60\n1,60\n", None, "no phasor among t, f"),
     ],
 )
@@ -55,12 +57,14 @@ def test_an_unclear_voltage_is_refused(save, text, voltage, message):
 
 
 def test_inspect_lists_phasors_and_other_columns(save):
-    found = inspect_record(save(ONE))
-    assert found.phasors == (
-        PhasorInfo(name="Ia", columns=("Ia_mag [A]", "Ia_deg"), form="mag/deg", unit="A", magnitude=5, missing=0),
-        PhasorInfo(name="Va", columns=("Va_mag [kV]", "Va_deg"), form="mag/deg", unit="kV", magnitude=230, missing=1),
+    found = inspected(save(ONE))
+    assert tuple(found.phasors) == (
+        SimpleNamespace(name="Ia", columns=["Ia_mag [A]", "Ia_deg"], form="mag/deg", unit="A", magnitude=5, missing=0),
+        SimpleNamespace(
+            name="Va", columns=["Va_mag [kV]", "Va_deg"], form="mag/deg", unit="kV", magnitude=230, missing=1
+        ),
     )
-    assert (found.time_column, found.other_columns) == ("Time", ("Freq",))
+    assert (found.time_column, found.other_columns) == ("Time", ["Freq"])
 
 
 def test_three_voltages_are_plain_only_as_the_phases_of_one(save):
@@ -77,5 +81,5 @@ def test_a_rate_of_50_hz_systems_settles_the_nominal(save):
 def test_a_bus_file_takes_three_phasors_too(read):
     record = read(THREE, channels={"V": Channel(abc=("A", "C", "B"), rotation="acb", scale=0.01)})
     assert record.channels["V"] == pytest.approx([np.exp(1j * np.pi / 6)] * 2)
-    with pytest.raises(InputError, match="the phases of V are mostly negative sequence"):
+    with pytest.raises(InputError, match="V turns backwards"):
         read(THREE, channels={"V": Channel(abc=("A", "C", "B"))})

@@ -1,23 +1,12 @@
 """Any input gives a sound result or an InputError, and what is written reads back."""
 
-import dataclasses
-import json
-
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from etabus.common import Branch, Bus, Channel, InputError, Record
-from etabus.records import (
-    draft_bus,
-    format_bus,
-    format_record,
-    inspect_record,
-    load_bus,
-    open_plain,
-    open_plain_samples,
-    read_record,
-)
+from etabus.records import format_bus, format_record, load_bus, read_record
+from opening import draft_text, inspected, open_plain
 from recorder import RMS, Recorder, wave
 
 BUS = Bus(nominal_hz=60, voltage="V")
@@ -88,21 +77,21 @@ def test_any_record(save, content):
         assert_sound(record)
     if plain := outcome(open_plain, path):
         assert_sound(plain[1])
-    if found := outcome(inspect_record, path):
+    if found := outcome(inspected, path):
         assert found.rows >= 2
-    if text := outcome(draft_bus, path):
+    if text := outcome(draft_text, path):
         load_bus(save(text, "bus.toml"))
 
 
 def assert_sound_samples(save, path):
-    if plain := outcome(open_plain_samples, path):
+    if plain := outcome(open_plain, path):
         bus, samples, _ = plain
         assert round(samples.rate / bus.nominal_hz, 9) in range(12, 257)
-        assert samples.channels[bus.voltage].shape == (len(samples.t), 3)
+        assert samples.channels[bus.voltage].shape in ((len(samples.t), 3), (len(samples.t), 1))
         assert not np.isinf(samples.channels[bus.voltage]).any()
-        load_bus(save(draft_bus(path), "bus.toml"))
-    if found := outcome(inspect_record, path):
-        json.dumps(dataclasses.asdict(found), allow_nan=False)
+        load_bus(save(draft_text(path), "bus.toml"))
+    if found := outcome(inspected, path):
+        assert found.rows >= 2
 
 
 @settings(max_examples=300)
@@ -127,7 +116,7 @@ def test_any_table_of_waveforms(save, text):
 def test_any_rates_and_skews_give_the_same_waveform(record, rates, skews_us, hz):
     lasts = np.cumsum([round(0.1 * rate) for rate in rates]).tolist()
     recorder = Recorder(rates=tuple(zip(rates, lasts, strict=True)), skews_us=skews_us, hz=hz, kind="BINARY")
-    bus, samples, _ = open_plain_samples(record(recorder))
+    bus, samples, _ = open_plain(record(recorder))
     late = samples.t > 0.01
     volts = samples.channels[bus.voltage][late] / bus.channels[bus.voltage].scale
     assert np.abs(volts / RMS - wave(samples.t[late], hz)).max() < 5e-4

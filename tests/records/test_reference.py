@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from etabus.records import inspect_record, load_bus, open_plain, read_record, read_truth
+from etabus.records import load_bus, read_record, read_truth
+from opening import inspected, open_plain
 from support import shared
 
 
@@ -41,7 +42,7 @@ def test_both_ends_of_a_line_satisfy_its_equation():
 def test_one_pmu_with_date_stamps_and_gaps():
     path = shared("field/phasors/alsetlab-single-pmu/Sample Format A.csv")
     bus, record, _ = open_plain(path, extra=["Frequency"])
-    assert (bus.nominal_hz, record.rate, len(inspect_record(path).gaps)) == (60, 30, 14)
+    assert (bus.nominal_hz, record.rate, len(inspected(path).gaps)) == (60, 30, 14)
     v = record.channels[bus.voltage]
     error = 60 + np.angle(v[1:] / v[:-1]) * 30 / (2 * np.pi) - record.channels["Frequency"][1:]
     assert np.median(np.abs(error)) < 1e-3

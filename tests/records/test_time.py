@@ -1,10 +1,11 @@
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from etabus.common import InputError
-from etabus.records import Gap, inspect_record
+from opening import inspected
 
 
 def table(stamps, heading="t"):
@@ -31,7 +32,7 @@ def test_kinds_of_time(read, save, heading, stamps, kind):
     record = read(text)
     assert record.rate == 50
     assert record.t == pytest.approx([0, 0.02, 0.04], abs=1e-12)
-    assert inspect_record(save(text)).time_kind == kind
+    assert inspected(save(text)).time_kind == kind
 
 
 def test_seconds_keep_their_start_and_the_bus_names_the_column(read):
@@ -55,23 +56,24 @@ def test_an_unusual_rate_is_kept(read):
 def test_gaps_and_repeats_are_counted_and_repeats_dropped(read, save):
     text = table([0, 0.1, 0.1, 0.2, 0.6, 0.7])
     assert read(text).t.tolist() == [0, 0.1, 0.2, 0.6, 0.7]
-    found = inspect_record(save(text))
+    found = inspected(save(text))
     assert (found.rows, found.repeated_rows, found.rate, found.duration_s) == (5, 1, 10, 0.7)
-    assert found.gaps == (Gap(after_s=0.2, missing=3),)
+    assert found.gaps == [SimpleNamespace(after_s=0.2, missing=3)]
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (table([0, 0.2, 0.1]), "line 4, column 't': time runs backwards, by 0.1 s"),
+        (table([900, 900.1, 900.2, 0, 900.4]), "line 5, column 't': time runs backwards to or from this stamp"),
         (table([0, "", 0.2]), "line 3, column 't': the time is missing"),
-        (table([0, 0.1]) + "0.1,2,0\n", "line 4, column 't': has the time of the row before but other values"),
+        (table([0]) + "0,2,0\n1,1,0\n1,2,0\n", "line 3, column 't': has the time of the row before but other values"),
+        (table([0, 0.1, 0.2, 0.3]) + "0.1,2,0\n", "line 6, column 't': time runs backwards and repeats"),
         (table([0, 0.1, 0.2, 0.3, 0.455, 0.555, 0.655]), "line 6, column 't': time fits no fixed rate"),
         (table([0, 20, 40]), "rows are 20 s apart; state the unit in the header"),
         (table([638 * 10**15, 638 * 10**15 + 200_000]), "is neither seconds nor a Unix time"),
         (table(["01/02/2024 10:00:00", "03/02/2024 10:00:01"]), "cannot tell day from month"),
         (table(["10:00:00.0", "Total"]), "line 3, column 't': 'Total' is not a stamp"),
-        (table(["01:59:59 CET", "03:00:00 CEST"]), "the time zone changes"),
+        (table(["01:59:59 CET", "03:00:00"]), "the time zone changes"),
         (table([0, 1], "x"), "no time column among x, V_re, V_im"),
         (table(["0,0", "1,1"], "PMU time,PDC time"), "the time may be 'PMU time' or 'PDC time'"),
     ],

@@ -7,7 +7,7 @@ import pytest
 
 from etabus.analysis import open_case
 from etabus.common import InputError
-from etabus.records import open_plain_samples
+from opening import open_plain
 from recorder import wave
 
 BUS = 'nominal_hz = 60\nvoltage = "V"\n[channels]\nV = { abc = ["Va", "Vb", "Vc"], scale = 0.01 }\n'
@@ -23,7 +23,7 @@ def table(sizes, hz=60, degrees=(0, -120, 120)):
 @pytest.mark.parametrize("turn", [120, -120])
 @pytest.mark.parametrize("sizes", [(1, 1, 0), (0.05, 1, 1), (0.3, 0.3, 1), (0.1, 1, 0.1)])
 def test_low_phases(save, sizes, turn, hz):
-    bus, _, notes = open_plain_samples(save(table(sizes, hz, (0, -turn, turn))), None, None)
+    bus, _, notes = open_plain(save(table(sizes, hz, (0, -turn, turn))), None, None)
     channel = bus.channels[bus.voltage]
     assert (bus.nominal_hz, channel.rotation) == (hz, "abc" if turn > 0 else "acb")
     assert 1 / channel.scale == pytest.approx(100 * np.mean(sizes), rel=1e-3)
@@ -31,15 +31,15 @@ def test_low_phases(save, sizes, turn, hz):
     assert kinds & {"unbalance", "frequency", "polarity"} == {"unbalance"}
 
 
-def test_one_phase_alone_does_not_turn(save):
-    with pytest.raises(InputError, match="no live voltage"):
-        open_plain_samples(save(table((1, 0, 0))), None, None)
+def test_one_phase_alone_is_a_single_phase(save):
+    bus, samples, _ = open_plain(save(table((1, 0, 0))), None, None)
+    assert samples.channels[bus.voltage] == pytest.approx(wave(samples.t, 60)[:, :1], abs=1e-3)
 
 
 @pytest.mark.parametrize("phase", range(3))
 def test_a_reversed_phase(save, phase):
     path, name = save(table(1 - 2 * np.eye(3)[phase])), f"V{'abc'[phase]}"
-    bus, samples, notes = open_plain_samples(path, None, None)
+    bus, samples, notes = open_plain(path, None, None)
     assert samples.channels[bus.voltage] == pytest.approx(wave(samples.t, 60), abs=1e-3)
     assert f"polarity: '{name}' is reversed against the other two, so it is negated" in notes
     with pytest.raises(InputError, match=f"'{name}' is reversed") as error:

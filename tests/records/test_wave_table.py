@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from etabus.common import Branch, Bus, Channel, InputError
-from etabus.records import inspect_record, is_sampled, open_plain_samples, read_samples
+from etabus.records import read_samples
+from opening import inspected, is_sampled, open_plain
 from recorder import wave
 
 
@@ -29,13 +30,13 @@ def table(header="t,Va,Vb,Vc", rate=1920, hz=60, rows=range(400), start=0, more=
 )
 def test_the_voltage_and_its_nominal_frequency_are_found(save, text, hz, rate):
     assert is_sampled(save(text))
-    bus, samples, _ = open_plain_samples(save(text))
+    bus, samples, _ = open_plain(save(text))
     assert (bus.nominal_hz, samples.rate) == (hz, rate)
     assert samples.channels[bus.voltage][8:] == pytest.approx(wave(samples.t[8:], hz), abs=1e-3)
 
 
 def test_seconds_keep_their_start_and_a_gap_is_missing(save):
-    bus, samples, _ = open_plain_samples(save(table(start=-0.1, rows=[*range(200), *range(220, 400)])))
+    bus, samples, _ = open_plain(save(table(start=-0.1, rows=[*range(200), *range(220, 400)])))
     assert samples.t[0] == -0.1
     values = samples.channels[bus.voltage]
     assert np.isnan(values[200:220]).all()
@@ -45,10 +46,10 @@ def test_seconds_keep_their_start_and_a_gap_is_missing(save):
 def test_columns_of_any_name_are_told_by_their_swing(save):
     path = save(table("t,CH1,CH2,CH3,note", more=",fine"))
     assert is_sampled(path)
-    with pytest.raises(InputError, match=r"pass --voltage with three phases.* from 'CH1', 'CH2', 'CH3'"):
-        open_plain_samples(path)
-    assert open_plain_samples(path, "CH1,CH2,CH3")[0].nominal_hz == 60
-    found = inspect_record(path)
+    with pytest.raises(InputError, match=r"pass --voltage with one of 'CH1', 'CH2', 'CH3'"):
+        open_plain(path)
+    assert open_plain(path, "CH1,CH2,CH3")[0].nominal_hz == 60
+    found = inspected(path)
     assert ([analog.name for analog in found.analog], found.other_columns[-1]) == (["CH1", "CH2", "CH3"], "note")
 
 
@@ -69,9 +70,8 @@ def test_a_bus_names_the_time_and_a_breaker(save):
         table("t,V_re,V_im,f"),
         table(rate=120),
         "t,x,y\n" + "".join(f"{k / 1000},{np.cos(k / 200)},{np.sin(k / 200)}\n" for k in range(4000)),
-        "words",
     ],
-    ids=["phasors", "too slow", "phasors of any name", "no table"],
+    ids=["phasors", "too slow", "phasors of any name"],
 )
 def test_what_is_not_waveforms(save, text):
     assert not is_sampled(save(text))

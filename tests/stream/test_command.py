@@ -14,10 +14,9 @@ import numpy as np
 import pytest
 
 from etabus.analysis import simulate_case
-from etabus.c37118 import read_capture
 from etabus.cli import main
 from etabus.core import DeviceError, Estimator
-from etabus.records import format_estimates, load_bus
+from etabus.records import format_estimates, load_bus, read_record
 from etabus.signals import Chain
 
 SCENARIO = """
@@ -61,7 +60,7 @@ def test_two_processes_give_the_estimates_of_the_capture_and_of_the_simulation(c
     assert summary["files"] == ["live.csv", "live.pcap"]
 
     lines = Path("live.csv").read_text().splitlines()
-    record = read_capture("live.pcap", bus)
+    record = read_record("live.pcap", bus)
     wanted = format_estimates(Estimator(bus, 240).run(record)).splitlines()
     assert [line.rpartition(",")[0] for line in lines] == wanted[: len(lines)]
     assert len(lines) == summary["rows"] + 1 > 122

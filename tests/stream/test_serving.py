@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from etabus.c37118 import Command, Kind, Splitter, make_command, read_capture
+from etabus.c37118 import Command, Kind, Splitter, make_command
 from etabus.common import Bus, Channel, Element, InputError
 from etabus.core import PmuEncoder
+from etabus.records import read_record
 from etabus.stream import Address, LiveRun, Publisher
 from etabus.stream._server import MOST_CLIENTS, Server
 from pmu_frames import Station, Stream
@@ -153,7 +154,7 @@ def test_what_is_served_is_what_was_estimated(bench, connect, tmp_path):
 
     (tmp_path / "served").write_bytes(data := received(client))
     extra = ["FREQ", "DFREQ", "RHO", "81O"]
-    served = read_capture(tmp_path / "served", Bus(nominal_hz=60, voltage="OUT/V", current="OUT/I"), extra).channels
+    served = read_record(tmp_path / "served", Bus(nominal_hz=60, voltage="OUT/V", current="OUT/I"), extra).channels
     trusted = np.concatenate([batch.estimates.trusted for batch in batches])
     trusted[119] = False
     assert 80 < trusted.sum() < 119

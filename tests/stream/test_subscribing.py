@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from etabus.c37118 import read_capture
 from etabus.common import Branch, Bus, Element, InputError, Status
 from etabus.core import Estimator
+from etabus.records import read_record
 from etabus.stream import Address, LiveRun
 from pmu_frames import SECOND, Station, Stream, frame
 
@@ -71,7 +71,7 @@ class Trial:
 
     def check_against_file(self, path, frames, **options):
         path.write_bytes(b"".join([*(stream.config() for stream in STREAMS), *frames]))
-        wanted = Estimator(self.bus, 240, **options).run(read_capture(path, self.bus))
+        wanted = Estimator(self.bus, 240, **options).run(read_record(path, self.bus))
         for name in ("t", "rho", "omega", "frequency_hz", "rocof_hz_s", "status"):
             assert self.column(name).tolist() == getattr(wanted, name).tolist()
         for name, values in wanted.extras.items():

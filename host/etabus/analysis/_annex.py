@@ -32,7 +32,7 @@ def reference_estimates(bus: Bus, samples: Samples, pmu_class: str = "P") -> Est
     newest = row_samples(bus, samples)
 
     missing = np.asarray(~np.isfinite(phases).all(axis=1))
-    vector = np.where(missing[:, None], 0, phases) @ _POSITIVE
+    vector = np.where(missing[:, None], 0, phases) @ (_POSITIVE if phases.shape[1] == 3 else np.ones(1, complex))
     turned = math.sqrt(2) * vector * np.resize(np.exp(-2j * np.pi * np.arange(cycle) / cycle), count)
     before, phasor, after = _filtered(turned, weights, newest)
     missed = np.concatenate(([0], np.cumsum(missing)))
@@ -78,8 +78,10 @@ def _voltage(bus: Bus, samples: Samples) -> Reals:
     if bus.voltage not in samples.channels:
         raise InputError(f"the samples have no channel '{bus.voltage}'; {suggest(bus.voltage, samples.channels)}")
     phases = np.asarray(samples.channels[bus.voltage], np.float64)
-    if phases.shape != (len(samples.t), 3) or not len(phases):
-        raise InputError(f"the channel '{bus.voltage}' has shape {phases.shape}; it needs three phases at each time")
+    if phases.shape not in ((len(samples.t), 3), (len(samples.t), 1)) or not len(phases):
+        raise InputError(
+            f"the channel '{bus.voltage}' has shape {phases.shape}; it needs three phases, or one, at each time"
+        )
     return phases
 
 

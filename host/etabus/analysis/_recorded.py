@@ -2,25 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from etabus.c37118 import is_capture, open_plain_capture, read_capture
 from etabus.common import Bus, InputError, Record, Samples, located
 from etabus.core import judge_noise
-from etabus.records import (
-    USUAL_WINDOW_CYCLES,
-    is_sampled,
-    load_bus,
-    open_plain,
-    open_plain_samples,
-    read_record,
-    read_samples,
-    read_truth,
-)
+from etabus.records import load_bus, open_records, read_bus, read_plain, read_truth
 
 from ._case import Case, Reference
 from ._phasors import as_phasors
@@ -31,7 +21,7 @@ _NO_ROW = "row: not used, as there is no bus file; the estimate rests on the loc
 
 
 def open_case(
-    path: str | Path,
+    path: str | Path | Sequence[str | Path],
     bus_file: str | Path | None = None,
     *,
     voltage: str | None = None,
@@ -41,44 +31,47 @@ def open_case(
     frequency: str | None = None,
     events: Sequence[float] | None = None,
     pmu_class: str | None = None,
+    shifts: Mapping[str, float] | None = None,
 ) -> Case:
     """A record with its bus file; or with none, and then `voltage`, `nominal_hz` and `window_s` where they are known.
 
     The reference is `truth_file`, or the record's own column `frequency`, or nothing. `pmu_class` is for a record
-    of samples, which is "P" without it.
+    of samples, which is "P" without it. Several records are joined by their stamps, after `shifts` has added seconds
+    to the clocks of some, by their files' stems.
     """
     if truth_file is not None and frequency is not None:
         raise InputError("--truth and --frequency each name the reference; give one of them")
     extra = () if frequency is None else (frequency,)
     if bus_file is not None and (voltage, nominal_hz, window_s) != (None, None, None):
         raise InputError(f"{bus_file}: says what --voltage, --nominal and --window would; leave those out")
-    record: Record | Samples
     stated = None if bus_file is None else load_bus(bus_file)
-    capture = is_capture(path)
-    if not capture and is_sampled(path, stated):
-        for option, value in (("--window", window_s), ("--frequency", frequency)):
-            if value is not None:
-                raise InputError(f"{path}: holds waveforms, and {option} is for a record of phasors")
-        pmu_class = pmu_class or "P"
-        bus, record, notes = _waveforms(path, stated, voltage, nominal_hz)
-    elif stated is None:
-        bus, record, notes = (open_plain_capture if capture else open_plain)(path, voltage, nominal_hz, extra)
-        if window_s is None and not bus.window_s:
-            window_s = USUAL_WINDOW_CYCLES / bus.nominal_hz
-            notes.append(f"window: {window_s * 1e3:.4g} ms (two cycles) assumed; pass --window if the PMU's is another")
-        bus = bus if window_s is None else replace(bus, window_s=window_s)
-    else:
-        bus, notes = stated, []
-        record = read_capture(path, bus, extra, notes) if capture else read_record(path, bus, extra)
-    if pmu_class is not None and isinstance(record, Record):
+    recording = open_records(path, stated, shifts)
+    path = " + ".join(map(str, [path] if isinstance(path, str | Path) else path))
+    for option, value in (("--window", window_s), ("--frequency", frequency)):
+        if recording.sampled and value is not None:
+            raise InputError(f"{path}: holds waveforms, and {option} is for a record of phasors")
+    if pmu_class is not None and not recording.sampled:
         raise InputError(f"{path}: holds phasors, and --class chooses the filter for a record of waveforms")
-    notes += [_NO_ROW] if bus_file is None else _unused_parts(bus)
+    pmu_class = (pmu_class or "P") if recording.sampled else None
+    if stated is None:
+        bus, record, notes = read_plain(recording, voltage, nominal_hz, extra, window_s)
+        notes.append(
+            _NO_ROW + ". To use the other records, draft one with etabus inspect --draft" * bool(recording.files)
+        )
+    else:
+        bus, (record, notes) = stated, read_bus(recording, stated, extra)
+        if recording.sampled and bus.window_s:
+            bus = replace(bus, window_s=0.0)
+            notes.append("window: the bus file's window_s is for phasors; on waveforms the class sets the filter")
+        notes += _unused_parts(bus)
+    del recording  # the file's text is the largest thing in memory
     if not np.isfinite(record.channels[bus.voltage]).any() and not bus.branches:
         raise InputError(f"{path}: the voltage '{bus.voltage}' is missing in every row")
     notes += check_wiring(*as_phasors(bus, record, _CHECKED_S))
 
     reference = None
     with located(path):
+        # A record of waveforms is too short and too eventful to tell its noise.
         if isinstance(record, Record) and bus.noise is None:
             bus = replace(bus, noise=judge_noise(record, bus))
             notes.append(f"noise: {bus.noise:.2g} pu, judged from the record")
@@ -95,18 +88,6 @@ def open_case(
             raise InputError(f"{truth_file}: has no time within the record's {_span(record)}")
         notes.append(f"truth: {truth_file}")
     return replace(case, reference=reference, notes=tuple(notes))
-
-
-def _waveforms(
-    path: str | Path, bus: Bus | None, voltage: str | None, nominal_hz: float | None
-) -> tuple[Bus, Samples, list[str]]:
-    """The noise is not judged: a fault record is too short and too eventful to tell it."""
-    if bus is None:
-        return open_plain_samples(path, voltage, nominal_hz)
-    samples, notes = read_samples(path, bus)
-    if bus.window_s:
-        notes.append("window: the bus file's window_s is for phasors; on waveforms the class sets the filter")
-    return replace(bus, window_s=0.0), samples, notes
 
 
 def _unused_parts(bus: Bus) -> Iterator[str]:

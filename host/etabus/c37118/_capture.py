@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from etabus.common import InputError, read_bytes
+from etabus.common import InputError, is_pcap
 
 from ._config import Config
 from ._decoder import Decoder
-from ._frames import LARGEST, Frame, Kind, Splitter
-from ._packets import PCAP_MAGICS, PCAPNG_MAGIC, Flow, Packets
+from ._frames import Frame, Kind, Splitter
+from ._packets import Flow, Packets
+from ._stamps import stamp_trouble
 
-_SUFFIXES = (".pcap", ".pcapng", ".cap", ".c37", ".c37118")
-_MAGICS = (PCAPNG_MAGIC, *PCAP_MAGICS)
 _MOST_HELD = 2**26
 _RAW = Flow(b"", 0, b"", 0, tcp=True)
 
@@ -36,23 +34,9 @@ class Capture:
         return [config for config, _ in self.parts]
 
 
-def is_capture(path: str | Path) -> bool:
-    """Whether a file is pcap, pcapng or raw frames, by its name or else by how it starts."""
-    path = Path(path)
-    if path.suffix.lower() in _SUFFIXES:
-        return True
-    with contextlib.suppress(OSError):
-        if path.is_file():  # looking into a pipe would eat its start
-            with path.open("rb") as file:
-                start = file.read(2 * LARGEST)
-            return start.startswith(_MAGICS) or len(Splitter().feed(start)) > 1
-    return False
-
-
-def open_capture(path: str | Path) -> Capture:
-    path = Path(path)
-    data = read_bytes(path)
-    packets = Packets(data) if data.startswith(_MAGICS) else None
+def open_capture(path: Path, data: bytes) -> Capture:
+    """`data` is pcap, pcapng or raw frames."""
+    packets = Packets(data) if is_pcap(data) else None
     splitters: dict[Flow, Splitter] = defaultdict(Splitter)
     streams = _Streams()
     for flow, payload in packets or _pieces(data):
@@ -73,8 +57,15 @@ def open_capture(path: str | Path) -> Capture:
         elif streams.decoders:
             cause = "has IEEE C37.118 frames, but no data frame"
         else:
-            cause = "has no IEEE C37.118 frame" if packets else "is neither pcap, pcapng nor IEEE C37.118 frames"
+            cause = (
+                "has no IEEE C37.118 frame, and no sampled values"
+                if packets
+                else "is neither pcap, pcapng nor IEEE C37.118 frames"
+            )
         raise InputError("; ".join((f"{path}: {cause}", *notes[:3])))
+    notes += [
+        f"stream {config.id}: {trouble}" for config, frames in parts if (trouble := stamp_trouble(config, frames))
+    ]
     if damaged:
         notes.append(f"{damaged:,} damaged {'stretch was' if damaged == 1 else 'stretches were'} passed over")
     if undecoded:

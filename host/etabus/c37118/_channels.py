@@ -91,11 +91,6 @@ class Selection:
                 taps[number].add(place, index, indices, weights)
         return taps, problems
 
-    def voltage_station(self, configs: Sequence[Config]) -> Station:
-        """The station that has the bus's own voltage."""
-        number, index, _ = _locate(self._wanted[0], configs, complete=True)[0]
-        return configs[number].stations[index]
-
     def _check_nominal(self, station: Station) -> None:
         if station.nominal_hz != self._nominal_hz:
             raise InputError(
@@ -118,7 +113,7 @@ def _phasor(name: str, channel: Channel) -> _Wanted:
         raise InputError(f'[channels], {name}: PMU streams do not number their channels; use "station/channel"')
     parts = tuple(map(str, channel.waveforms))
     b, c = (TURN, TURN**2) if channel.rotation == "abc" else (TURN**2, TURN)
-    weights: tuple[complex, ...] = (1 / 3, b / 3, c / 3) if parts else (1,)
+    weights: tuple[complex, ...] = (1 / 3, b / 3, c / 3) if parts[1:] else (1,)
     if channel.line_to_line:
         to_phase = _TO_PHASE if channel.rotation == "abc" else _TO_PHASE.conjugate()
         weights = tuple(to_phase * weight for weight in (weights if len(parts) == 3 else ((1 - c) / 3, (b - c) / 3)))

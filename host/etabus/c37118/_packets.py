@@ -3,15 +3,11 @@
 from __future__ import annotations
 
 import heapq
-import struct
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-PCAPNG_MAGIC = b"\x0a\x0d\x0d\x0a"
-PCAP_MAGICS = (b"\xa1\xb2\xc3\xd4", b"\xd4\xc3\xb2\xa1", b"\xa1\xb2\x3c\x4d", b"\x4d\x3c\xb2\xa1")
+from etabus.common import IPV4, IPV6, Pcap
 
-_ETHERNET = 1
-_LINK_HEADS = {0: 4, 108: 4, 12: 0, 14: 0, 101: 0, 228: 0, 229: 0, 113: 16, 276: 20}  # loopback, raw IP, Linux cooked
 _MOST_AHEAD = 256  # segments kept behind a hole, before it is given up
 _MOST_FRAGMENTED = 64  # datagrams under way
 
@@ -30,17 +26,17 @@ class Packets:
     """Iterate to get each flow's bytes. `trouble` then lists what kept a part of the file from being read."""
 
     def __init__(self, data: bytes) -> None:
-        self.trouble: dict[str, None] = {}
-        self._data = data
+        self._pcap = Pcap(data)
+        self.trouble = self._pcap.trouble
         self._streams: dict[Flow, _TcpStream] = {}
         self._fragments: dict[tuple[bytes, bytes, int], dict[int, tuple[bytes, bool]]] = {}
 
     def __iter__(self) -> Iterator[tuple[Flow, bytes]]:
         import dpkt
 
-        for link, packet in self._pcapng() if self._data.startswith(PCAPNG_MAGIC) else self._pcap():
+        for _, _, kind, packet in self._pcap.frames():
             try:
-                ip = self._network(link, packet)
+                ip: Any = kind in (IPV4, IPV6) and (dpkt.ip.IP if kind == IPV4 else dpkt.ip6.IP6)(packet)
                 segment = ip and self._transport(ip)
             except Exception:  # dpkt lets errors of many kinds out on a malformed packet
                 continue
@@ -57,63 +53,6 @@ class Packets:
                     yield flow, self._streams[flow].take(segment.seq + opens, segment.data)
         for flow, stream in self._streams.items():
             yield flow, stream.drain(0)
-
-    # dpkt's own readers give every packet of a pcapng file the first interface's link type, and trust any length.
-    def _pcap(self) -> Iterator[tuple[int, bytes]]:
-        data, place = self._data, 24
-        big = data[0] == 0xA1
-        link = int.from_bytes(data[20:24], "big" if big else "little") & 0xFFFF
-        sizes = struct.Struct(">8xII" if big else "<8xII")
-        while place + sizes.size <= len(data):
-            kept, sent = sizes.unpack_from(data, place)
-            if (end := place + sizes.size + kept) > len(data):
-                break
-            self._note_snap(kept, sent)
-            yield link, data[end - kept : end]
-            place = end
-        self._note_end(place)
-
-    def _pcapng(self) -> Iterator[tuple[int, bytes]]:
-        data, place, order = self._data, 0, "<"
-        links: list[int] = []
-        while place + 12 <= len(data):
-            if data.startswith(PCAPNG_MAGIC, place):
-                order, links = ">" if data[place + 8] == 0x1A else "<", []
-            kind, size = struct.unpack_from(f"{order}II", data, place)
-            if size < 12 or size % 4 or place + size > len(data):
-                break
-            body = data[place + 8 : place + size - 4]
-            if kind == 1 and len(body) >= 2:
-                links += struct.unpack_from(f"{order}H", body)
-            elif kind in (2, 6) and len(body) >= 20:
-                interface, kept, sent = struct.unpack_from(order + ("H10xII" if kind == 2 else "I8xII"), body)
-                if interface < len(links):
-                    self._note_snap(kept, sent)
-                    yield links[interface], body[20 : 20 + kept]
-            elif kind == 3 and links:
-                yield links[0], body[4:]
-            place += size
-        self._note_end(place)
-
-    def _note_snap(self, kept: int, sent: int) -> None:
-        if kept < sent:
-            self.trouble["packets were cut short as they were captured (capture with -s 0)"] = None
-
-    def _note_end(self, place: int) -> None:
-        if place != len(self._data):
-            self.trouble[f"the file is cut off or damaged at byte {min(place, len(self._data)):,}"] = None
-
-    def _network(self, link: int, packet: bytes) -> Any:  # noqa: ANN401 (dpkt has no types)
-        import dpkt
-
-        if link == _ETHERNET:
-            found = dpkt.ethernet.Ethernet(packet).data
-            return found if isinstance(found, dpkt.ip.IP | dpkt.ip6.IP6) else None
-        if link not in _LINK_HEADS:
-            self.trouble[f"link type {link} is not read, only Ethernet, loopback, raw IP and Linux cooked"] = None
-            return None
-        packet = packet[_LINK_HEADS[link] :]
-        return {4: dpkt.ip.IP, 6: dpkt.ip6.IP6}[packet[0] >> 4](packet)
 
     def _transport(self, ip: Any) -> Any:  # noqa: ANN401
         """What an IP packet carries. A UDP datagram in fragments, as a long configuration is, comes with its last."""

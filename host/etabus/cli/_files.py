@@ -51,6 +51,19 @@ def case_files(
     return texts
 
 
+def truth_beside(record: Path) -> tuple[Path | None, list[str]]:
+    """The truth.csv that `simulate` wrote with this record; or none and a note, if it went with a later record."""
+    truth = record.with_name("truth.csv") if record.name else record
+    with contextlib.suppress(OSError):
+        if record.stem == "record" and truth.is_file():
+            rival = record.with_suffix(".cfg" if record.suffix == ".csv" else ".csv")
+            written = truth.stat().st_mtime
+            if rival.is_file() and abs(rival.stat().st_mtime - written) < abs(record.stat().st_mtime - written):
+                return None, [f"truth: {truth} is not used, as it was written with {rival}; pass --truth if it fits"]
+            return truth, []
+    return None, []
+
+
 def save(texts: Mapping[Path, str | bytes], inputs: Iterable[Path | None] = ()) -> list[str]:
     """Write all or nothing, and never over one of the command's own inputs. Gives the names."""
     for source in filter(None, inputs):

@@ -19,11 +19,16 @@ def option(name: str, metavar: str, text: str, *aliases: str) -> Any:  # noqa: A
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Folder = Annotated[Path, option("--output", "DIR", "The folder to write to.", "-o")]
-RecordFile = Annotated[
-    Path,
+Records = Annotated[
+    list[Path],
     typer.Argument(
-        metavar="RECORD", help="A CSV file of phasors or waveforms, a COMTRADE record, or a C37.118 capture."
+        metavar="RECORD...",
+        help="CSV, COMTRADE, a MAT-file, or a capture of C37.118 or sampled values. Several are joined.",
     ),
+]
+Shift = Annotated[
+    list[str] | None,
+    option("--shift", "STEM=S", "Add seconds to the clock of a record after the first; repeat it for more."),
 ]
 
 Method = Annotated[
@@ -57,7 +62,7 @@ Damping = Annotated[float | None, option("--damping", "ZETA", "A PLL's damping r
 
 BusFile = Annotated[Path | None, option("--bus", "FILE", "The bus file. Without it, the local voltage is used alone.")]
 Voltage = Annotated[
-    str | None, option("--voltage", "NAME", "With no bus file: the voltage channel, or three phases joined by commas.")
+    str | None, option("--voltage", "NAME", "With no bus file: one channel, or three phases joined by commas.")
 ]
 Nominal = Annotated[float | None, option("--nominal", "HZ", "With no bus file: the nominal frequency.")]
 
@@ -81,3 +86,16 @@ def refuse(context: typer.Context, names: Iterable[str], reason: str) -> None:
     for name in names:
         if is_given(context, name):
             raise InputError(f"--{name.replace('_', '-')} {reason}")
+
+
+def shifts(texts: Iterable[str] | None) -> dict[str, float]:
+    from etabus.common import InputError
+
+    found = {}
+    for text in texts or ():
+        stem, _, seconds = text.rpartition("=")
+        try:
+            found[stem] = float(seconds)
+        except ValueError:
+            raise InputError(f"--shift takes a record's stem and seconds, such as east=-0.004, not '{text}'") from None
+    return found

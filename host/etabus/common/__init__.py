@@ -5,6 +5,7 @@ from ._channel import Channel
 from ._element import Element
 from ._equipment import Device, Machine
 from ._errors import InputError, check_known, file_errors, located, suggest
+from ._pcap import IPV4, IPV6, SAMPLED_VALUES, Pcap, is_pcap
 from ._pmu import Pmu
 from ._reading import decode_text, printable, read_bytes, read_text
 from ._series import SAME_TIME, Estimates, Phasors, Reals, Record, Samples, Status, Truth
@@ -12,7 +13,10 @@ from ._toml import load_toml
 from ._writing import partial_name, write_files
 
 __all__ = [
+    "IPV4",
+    "IPV6",
     "SAME_TIME",
+    "SAMPLED_VALUES",
     "Branch",
     "Bus",
     "Channel",
@@ -21,6 +25,7 @@ __all__ = [
     "Estimates",
     "InputError",
     "Machine",
+    "Pcap",
     "Phasors",
     "Pmu",
     "Reals",
@@ -31,6 +36,7 @@ __all__ = [
     "check_known",
     "decode_text",
     "file_errors",
+    "is_pcap",
     "load_toml",
     "located",
     "partial_name",

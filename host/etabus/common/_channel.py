@@ -19,9 +19,9 @@ class Channel:
 
     With no columns, they are found by the channel's name. A negative `scale` reverses the phasor.
 
-    A sampled record has waveforms in their place, each given by its name or its number: `abc`, or `line_to_line`
-    for ab, bc and optionally ca. With `rotation` "acb", phases b and c are exchanged as they are read. In a record of
-    phasors, `abc` names three of them, for their positive sequence.
+    A sampled record has waveforms in their place, each given by its name or its number: `abc` with three or one, or
+    `line_to_line` for ab, bc and optionally ca. With `rotation` "acb", phases b and c are exchanged as they are read.
+    In a record of phasors, `abc` names three of them, for their positive sequence.
     """
 
     re: str | None = None
@@ -44,7 +44,7 @@ class Channel:
         if self.scale == 0:
             raise InputError("scale: cannot be 0")
         check_choice("rotation", self.rotation, get_args(Rotation))
-        self._check_waveforms("abc", (3,), "three channels, for phases a, b and c")
+        self._check_waveforms("abc", (1, 3), "three channels, for phases a, b and c, or one for a single phase")
         self._check_waveforms("line_to_line", (2, 3), "two or three channels, for ab, bc and optionally ca")
         if sum(map(bool, (self.columns, self.abc, self.line_to_line))) > 1:
             raise InputError("a channel takes only one of abc, line_to_line and a pair of columns")

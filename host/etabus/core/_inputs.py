@@ -46,7 +46,7 @@ def _check_steps(t: NDArray[np.float64], rate: float) -> None:
 
 def filled(values: ArrayLike) -> NDArray[Any]:
     """An array with NaN, the mark of a missing measurement, wherever it was masked."""
-    return np.where(np.ma.getmaskarray(values), np.nan, values) if np.ma.is_masked(values) else np.asarray(values)
+    return np.where(values.mask, np.nan, values) if isinstance(values, np.ma.MaskedArray) else np.asarray(values)
 
 
 def inputs_of(record: Record | Samples, wiring: Wiring) -> dict[str, NDArray[Any]]:

@@ -13,8 +13,8 @@ from ._inputs import filled
 USUAL_NOISE = 1e-4
 _MOST_NOISE = 0.1
 _FEWEST_ROWS = 20
-_EVENT = 10  # times the lower quartile, which Gaussian noise does not reach
-_ROUNDING = 1e-12
+_STRETCH, _EVENT = 9, 5  # rows, and the factor on their RMS value that noise alone does not reach
+_ROUNDING = 1e-24  # a frozen or coarsely rounded value has no power to judge by
 _LIVE = 0.1  # pu
 _QUANTILE, _QUANTILE_SIGMAS = 0.75, 1.1503  # of a Gaussian's size; the median can be 0 in coarsely rounded data
 
@@ -45,8 +45,8 @@ def judge_noise(record: Record, bus: Bus) -> float:
 
 
 def _quiet(third: Phasors) -> Phasors:
-    """Without the rows of events, which may be most of a short record. The smallest quarter gives the yardstick."""
-    sizes = np.abs(third)
-    moving = sizes[sizes > _ROUNDING]
-    quiet = third[sizes < _EVENT * np.quantile(moving, 0.25)] if moving.size else third
-    return quiet if len(quiet) >= max(_FEWEST_ROWS, len(third) / 4) else third
+    """Without the stretches of events, which may be most of a short record. The quietest quarter is the yardstick."""
+    power = np.convolve(np.abs(third) ** 2, np.ones(_STRETCH), "same")
+    moving = power[power > _ROUNDING]
+    quiet = third[power < _EVENT**2 * np.quantile(moving, 0.25)] if moving.size else third
+    return quiet if len(quiet) >= _FEWEST_ROWS else third

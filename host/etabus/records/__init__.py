@@ -1,39 +1,35 @@
-"""Bus files and records on disk: reading them as people have them, and writing them back."""
+"""Bus files and records on disk: reading them as people have them, and writing them back.
+
+A format only decodes its file into a `Recording`. All that follows is the same for every format.
+"""
 
 from ._busfile import format_bus, load_bus
-from ._cells import cell_text, text_cell
-from ._comtrade import belongs_to, format_comtrade
-from ._draft import draft_bus, draft_named
-from ._format import format_estimates, format_record, format_truth
-from ._inspect import inspect_record
-from ._inventory import Gap, Inventory, PhasorInfo
-from ._phasors import live_magnitude
-from ._plain import USUAL_WINDOW_CYCLES, open_plain
-from ._read import read_record, read_truth
-from ._sampled import is_sampled, open_plain_samples, read_samples
-from ._waveforms import SampledInventory
+from ._draft import draft_bus
+from ._formats import belongs_to, cell_text, format_comtrade, text_cell
+from ._inspect import describe
+from ._level import live_magnitude
+from ._open import open_records
+from ._plain import read_plain
+from ._read import read_bus, read_record, read_samples, read_truth
+from ._recording import Recording
+from ._write_csv import format_estimates, format_record, format_truth
 
 __all__ = [
-    "USUAL_WINDOW_CYCLES",
-    "Gap",
-    "Inventory",
-    "PhasorInfo",
-    "SampledInventory",
+    "Recording",
     "belongs_to",
     "cell_text",
+    "describe",
     "draft_bus",
-    "draft_named",
     "format_bus",
     "format_comtrade",
     "format_estimates",
     "format_record",
     "format_truth",
-    "inspect_record",
-    "is_sampled",
     "live_magnitude",
     "load_bus",
-    "open_plain",
-    "open_plain_samples",
+    "open_records",
+    "read_bus",
+    "read_plain",
     "read_record",
     "read_samples",
     "read_truth",

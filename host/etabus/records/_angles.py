@@ -3,46 +3,70 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
-from etabus.common import InputError, Reals
-
-from ._names import Pair, find_pairs, split_unit
-from ._table import Table
+from etabus.common import Reals
 
 _RADIANS, _DEGREES = 1.001 * math.tau, 360.1  # as far as a wrapped angle reaches
+_FEWEST_ROWS = 20
+_LAG_S, _LEAST_HZ = 0.2, 2e-3
 
 
-def angle_units(table: Table, pairs: Iterable[Pair]) -> dict[str, str | None]:
-    """For each angle column that states no unit, "deg" or "rad": by its values, or else as all the others agree."""
-    units = _evident_units(table, pairs)
-    if None not in units.values():
-        return units
-    shown = set(_evident_units(table, find_pairs(table.names).values()).values()) - {None}
-    agreed = shown.pop() if len(shown) == 1 else None
-    return {column: unit or agreed for column, unit in units.items()}
+def evident_unit(angles: Reals, magnitudes: Reals) -> str | None:
+    """Angles show their unit by where they wrap; or by starting further out than radians do, unless unwrapped ones."""
+    known = angles[np.abs(angles) < 1e9]
+    if not known.size:
+        return None
+    reach, jumps = np.abs(known).max(), np.abs(np.diff(known))
+    if reach <= _RADIANS:
+        return "rad" if (np.abs(jumps - math.tau) < 0.1 * math.tau).any() else None
+    if reach <= _DEGREES and (jumps > 300).any():
+        return "deg"
+    # A phasor's noise is as large across it as along it, so it is 57 times that in degrees.
+    with np.errstate(all="ignore"):
+        noise = _noise(angles) / _noise(np.log(np.abs(magnitudes)))
+    in_range = known.min() >= -180.1 and known.max() <= (_DEGREES if known.min() >= 0 else 180.1)
+    if reach <= _DEGREES and abs(known[0]) > _RADIANS and not 0.3 < noise < 3 and (in_range or 15 < noise < 1e3):
+        return "deg"
+    return None
 
 
-def check_angle(table: Table, name: str, pair: Pair, angles: Reals) -> None:
-    """Refuse an angle whose heading or values contradict the unit that it is given in."""
-    heading = table.names[table.index(pair.second)]
-    place = f"{table.path}: column '{heading}'"
-    if {pair.form, stated := split_unit(heading)[1]} == {"deg", "rad"}:
-        raise InputError(f"{place} is in {stated}, but the channel {name} is given in {pair.form}")
+def unit_by_frequency(angles: Reals, offset_hz: Reals, rate: float) -> str | None:
+    """The unit in which the angle turns as fast as the record's own frequency says."""
+    lag = max(round(_LAG_S * rate), 1)
+    cycles = np.cumsum(np.nan_to_num(offset_hz)) / rate
+    turned = cycles[lag:] - cycles[:-lag]
+    off_nominal = np.abs(turned) > _LEAST_HZ * lag / rate
+    with np.errstate(invalid="ignore"):
+        per_cycle = (angles[lag:] - angles[:-lag])[off_nominal] / turned[off_nominal]
+    for unit, turn in (("deg", 360), ("rad", math.tau)):
+        if np.count_nonzero(np.abs(per_cycle / turn - 1) < 0.3) > max(len(per_cycle) / 2, _FEWEST_ROWS):
+            return unit
+    return None
+
+
+def contradiction(angles: Reals, unit: str, by_frequency: str | None, mapped: bool) -> str | None:
+    """How the values deny the `unit` that they are given in. It is `mapped` if a bus file gives it."""
     angles = angles[np.abs(angles) < 1e9]
     reach = np.abs(angles).max(initial=0)
-    if pair.form == "deg" and reach <= _RADIANS and _wraps(angles, math.tau):
-        raise InputError(f"{place} is given in degrees, but wraps by 2π as radians do; name it as radians")
-    if pair.form == "rad" and _RADIANS < reach <= _DEGREES:
-        if _wraps(angles, 360):
-            raise InputError(f"{place} is given in radians, but wraps by 360 as degrees do; name it as degrees")
-        if abs(angles[0]) > _RADIANS and not pair.mapped:
-            raise InputError(
-                f"{place} is given in radians, but starts at {angles[0]:.6g} as degrees would; name it as degrees, "
-                "or, for unwrapped radians, give it as rad under [channels] in a bus file"
-            )
+    given, other = ("degrees", "radians") if unit == "deg" else ("radians", "degrees")
+    if by_frequency not in (None, unit):
+        return f"is given in {given}, but turns with the frequency column as {other} do; name it as {other}"
+    if (reach <= _RADIANS and _wraps(angles, math.tau)) if unit == "deg" else _wraps(angles, 360) and reach > _RADIANS:
+        return f"is given in {given}, but wraps by {'2π' if unit == 'deg' else 360} as {other} do; name it as {other}"
+    if unit == "rad" and not (mapped or by_frequency) and reach <= _DEGREES and np.abs(angles[:1]).sum() > _RADIANS:
+        return (
+            f"is given in radians, but starts at {angles[0]:.6g} as degrees would; name it as degrees, "
+            "or, for unwrapped radians, give it as rad under [channels] in a bus file"
+        )
+    return None
+
+
+def _noise(values: Reals) -> np.float64:
+    third = np.abs(np.diff(values, 3))
+    third = third[np.isfinite(third)]
+    return np.float64(np.median(third) if len(third) >= _FEWEST_ROWS else math.nan)
 
 
 def _wraps(angles: Reals, turn: float) -> bool:
@@ -54,21 +78,3 @@ def _wraps(angles: Reals, turn: float) -> bool:
     unwrapped = (steps + turn / 2) % turn - turn / 2
     smooth = np.abs(np.diff(unwrapped)) < turn / 300
     return bool(((np.abs(steps[1:]) > turn / 2) & smooth).any())
-
-
-def _evident_units(table: Table, pairs: Iterable[Pair]) -> dict[str, str | None]:
-    columns = [pair.second for pair in pairs if pair.form is None]
-    return dict(zip(columns, map(_evident_unit, table.numbers(columns)), strict=True))
-
-
-def _evident_unit(angles: Reals) -> str | None:
-    """Angles show their unit by where they wrap, or by starting further out than radians do."""
-    angles = angles[np.abs(angles) < 1e9]
-    if not angles.size:
-        return None
-    reach, jumps = np.abs(angles).max(), np.abs(np.diff(angles))
-    if reach <= _RADIANS:
-        return "rad" if (np.abs(jumps - math.tau) < 0.1 * math.tau).any() else None
-    if reach <= _DEGREES and (abs(angles[0]) > _RADIANS or (jumps > 300).any()):
-        return "deg"
-    return None  # unwrapped radians can look like this too

@@ -2,52 +2,69 @@
 
 from __future__ import annotations
 
-from pathlib import Path
+import contextlib
+from typing import Any
 
 import numpy as np
 
-from etabus.common import Reals
+from etabus.common import InputError
 
-from ._angles import angle_units
-from ._inventory import Gap, Inventory, PhasorInfo
-from ._names import Pair, find_pairs
-from ._phasors import live_magnitude
-from ._sampled import inspect_samples, is_sampled
-from ._source import open_source
+from ._level import live_magnitude
+from ._phases import labelled
+from ._recording import Column, Recording, called
+from ._sets import find_sets
+from ._voltages import voltage_columns
 
-
-def inspect_record(path: str | Path) -> Inventory:
-    """The clock, the phasor channels and the other columns of a record; a `SampledInventory` for waveforms."""
-    if is_sampled(path):
-        return inspect_samples(path)
-    source = open_source(path)
-    table, steps = source.table, source.steps()
-    pairs = find_pairs(table.names)
-    paired = [column for pair in pairs.values() for column in (pair.first, pair.second)]
-    values = dict(zip(paired, table.numbers(paired), strict=True))
-    units = angle_units(table, pairs.values())
-    return Inventory(
-        rows=len(source.t),
-        repeated_rows=source.repeats,
-        rate=source.rate,
-        duration_s=float(source.t[-1] - source.t[0]),
-        time_column=source.time,
-        time_kind=source.time_kind,
-        gaps=tuple(Gap(after_s=float(source.t[i]), missing=int(steps[i]) - 1) for i in np.flatnonzero(steps > 1)),
-        phasors=tuple(_describe(name, pair, values, units.get(pair.second)) for name, pair in pairs.items()),
-        other_columns=tuple(name for name in table.names if name != source.time and name not in values),
-    )
+_UNSTATED = {"station": "", "device": "", "revision": "", "data_type": "", "start": "", "trigger": "", "rates": []}
 
 
-def _describe(name: str, pair: Pair, values: dict[str, Reals], angle_unit: str | None) -> PhasorInfo:
-    first, second = values[pair.first], values[pair.second]
-    with np.errstate(over="ignore"):
-        magnitudes = np.hypot(first, second) if pair.form == "im" else np.abs(first)
-    return PhasorInfo(
-        name=name,
-        columns=(pair.first, pair.second),
-        form="re/im" if pair.form == "im" else f"mag/{pair.form or angle_unit or 'angle'}",
-        unit=pair.unit,
-        magnitude=live_magnitude(magnitudes),
-        missing=int(np.count_nonzero(np.isnan(first) | np.isnan(second))),
-    )
+def describe(recording: Recording) -> dict[str, Any]:
+    """The clock and the channels, ready for JSON, with the keys in docs/commands.md. Of several, the first's clock."""
+    clock, steps = recording.clock, recording.clock.steps
+    t = clock.t + clock.start_s * (not clock.counted) if clock.stamps is None else clock.stamps
+    halves = {part for each in recording.phasors for part in each.parts if not each.nominal_hz}
+    others = recording.signals if recording.sampled else [each for each in recording.columns if each.name not in halves]
+    found = {
+        "rows": len(t),
+        "repeated_rows": clock.repeats,
+        "rate": clock.rate,
+        "duration_s": float(t[-1] - t[0]),
+        "time_column": clock.column,
+        "time_kind": clock.kind,
+        "gaps": [{"after_s": float(t[at]), "missing": round(steps[at]) - 1} for at in np.flatnonzero(clock.holes)],
+        "phasors": [_phasor(recording, each) for each in recording.phasors],
+        "other_columns": [each.name for each in others],
+        "notes": list(recording.notes),
+    }
+    if recording.sampled:
+        found |= _UNSTATED | {
+            "analog": [analog for each in recording.signals if (analog := _analog(each))],
+            "status": [{"number": each.number, "name": each.name} for each in recording.columns if each.status],
+            "voltages": [each.name for each in labelled(recording, find_sets(voltage_columns(recording.signals)))],
+        }
+    if recording.sampled or recording.nominal_hz:
+        found["nominal_hz"] = recording.nominal_hz
+    return found | dict(recording.facts)
+
+
+def _phasor(recording: Recording, phasor: Column) -> dict[str, object]:
+    try:
+        magnitudes = np.abs(phasor.values())
+    except InputError:  # an angle in an unknown unit does not keep the rest from being listed
+        first, second = (called(part, recording.columns)[0].values() for part in phasor.parts)
+        magnitudes = np.where(np.isnan(second), np.nan, np.abs(first))
+    facts = {"name": phasor.name, "columns": list(phasor.parts), "form": phasor.form(), "unit": phasor.unit or None}
+    return facts | {"magnitude": live_magnitude(magnitudes), "missing": int(np.isnan(magnitudes).sum())}
+
+
+def _analog(column: Column) -> dict[str, object] | None:
+    """None for a column of text, which is only named."""
+    with contextlib.suppress(InputError):
+        values = column.values()
+        present = values[np.abs(values) < 1e100]
+        return {key: getattr(column, key) for key in ("number", "name", "phase", "unit", "ratio", "skew_s")} | {
+            "stored_as_secondary": column.secondary,
+            "rms": float(np.sqrt(np.mean(present**2))) if present.size else None,
+            "missing": len(values) - len(present),
+        }
+    return None

@@ -2,92 +2,120 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import functools
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from etabus.common import InputError, Phasors, Reals, suggest
+from etabus.common import Channel, InputError, Phasors, suggest
 
-from ._angles import angle_units, check_angle
-from ._names import Pair, find_pairs, matching
-from ._table import Table
+from ._angles import contradiction, evident_unit, unit_by_frequency
+from ._names import ANGLES, Pair, find_pairs, per_base_unit, split_unit
+from ._nominal import frequency_columns
+from ._recording import Column, Recording, called
 
-_LIVE = 0.2  # of the top magnitudes; below it the line is taken to be dead
-_FEWEST_HOLDS = 20
-
-
-def pair_named(table: Table, name: str) -> Pair:
-    """The columns of a channel: `name` with the standard endings, or else a pair that its headings give that name."""
-    endings = (("re", "im"), ("mag", "deg"), ("mag", "rad"))
-    present = {end for pair in endings for end in pair if matching(f"{name}_{end}", table.names)}
-    for first, second in endings:
-        if {first, second} <= present:
-            return Pair(first=f"{name}_{first}", second=f"{name}_{second}", form=second)
-    pairs = find_pairs(table.names)
-    if len(found := matching(name, list(pairs))) == 1:
-        return list(pairs.values())[found[0]]
-    for pair in endings:
-        if have := present.intersection(pair):
-            (half,), (other,) = have, set(pair) - have
-            absent = f"{name}_{other}"
-            advice = suggest(absent, (column for column in table.names if not matching(f"{name}_{half}", [column])))
-            raise InputError(f"{table.path}: has '{name}_{half}' but no column '{absent}'; {advice}")
-    advice = suggest(name, pairs) if pairs else f"its columns are {', '.join(table.names[:12])}"
-    raise InputError(f"{table.path}: no channel '{name}' (such as the columns {name}_re and {name}_im); {advice}")
+_ENDINGS = (("re", "im"), ("mag", "deg"), ("mag", "rad"))
 
 
-def read_phasors(table: Table, pairs: Mapping[str, Pair]) -> dict[str, Phasors]:
-    """The phasors in the file's own units, NaN where either half is missing."""
-    columns = table.numbers([column for pair in pairs.values() for column in (pair.first, pair.second)])
-    units = angle_units(table, pairs.values())
-    phasors = {}
-    for (name, pair), first, second in zip(pairs.items(), columns[::2], columns[1::2], strict=True):
-        form = pair.form or units[pair.second]
-        if form is None:
-            raise InputError(
-                f"{table.path}: column '{pair.second}': neither its header nor its values tell degrees from radians; "
-                f"rename it '{pair.second} [deg]' or '{pair.second} [rad]', or say which under [channels] in a bus file"
-            )
-        if pair.form in ("deg", "rad"):
-            check_angle(table, name, pair, second)
-        phasors[name] = _combine(first, second, form)
-    return phasors
+def paired(columns: Sequence[Column], side_by_side: bool) -> tuple[Column, ...]:
+    """The phasors that the names show; and with `side_by_side`, each magnitude that is followed by an angle."""
+    by_heading = {_heading(each): each for each in columns if not each.status}
+    pairs = find_pairs(list(by_heading))
+    found = [(name, by_heading[pair.first], by_heading[pair.second], pair) for name, pair in pairs.items()]
+    taken = {column for _, *both, _ in found for column in both}
+    for first, second in itertools.pairwise(columns if side_by_side else ()):
+        sized = per_base_unit(first.unit, "V") or per_base_unit(first.unit, "A")
+        if sized and (form := split_unit(f"[{second.unit}]")[1]) in ANGLES and taken.isdisjoint((first, second)):
+            found.append((split_unit(first.name)[0], first, second, Pair(first="", second="", form=form, unit=None)))
+
+    @functools.cache
+    def agreed() -> str | None:
+        shown = {evident_unit(b.values(), a.values()) for _, a, b, pair in found if pair.form is None} - {None}
+        return shown.pop() if len(shown) == 1 else None
+
+    offsets = functools.cache(lambda: frequency_columns(columns))
+    return tuple(
+        replace(_phasor(name, first, second, pair.form, offsets, agreed), unit=pair.unit or first.unit, number=0)
+        for name, first, second, pair in found
+    )
 
 
-def _combine(first: Reals, second: Reals, form: str) -> Phasors:
-    phasor = np.empty(len(first), np.complex128)
-    if form == "im":
-        phasor.real, phasor.imag = first, second
-    else:
-        angle = np.radians(second) if form == "deg" else second
-        with np.errstate(invalid="ignore"):
-            phasor.real, phasor.imag = first * np.cos(angle), first * np.sin(angle)
-        phasor[np.isinf(first) | np.isinf(second)] = np.inf  # out of range, which is not the same as missing
-    phasor[np.isnan(first) | np.isnan(second)] = complex(np.nan, np.nan)
-    return phasor
+def _heading(column: Column) -> str:
+    """The name with all else that tells the halves of a phasor apart. COMTRADE marks them in the phase, as "Am"."""
+    half = {"m": "mag", "a": "angle", "r": "re", "i": "im"}.get(column.phase[1:])
+    name = f"{column.name} {column.phase[0]} {half}" if half and column.phase[0] in "ABC+-0" else column.name
+    return name if split_unit(name)[1] or not column.unit else f"{name} [{column.unit}]"
 
 
-def scaled(phasor: Phasors, scale: float) -> Phasors:
-    """Part by part, since a complex product would turn infinity into NaN."""
-    with np.errstate(over="ignore"):
-        return (phasor.view(np.float64) * scale).view(np.complex128)
+def phasor_named(recording: Recording, name: str, channel: Channel | None = None) -> Column:
+    """By the columns that `channel` gives; or by `name` with the standard endings; or by the name of a pair."""
+    columns = recording.columns
+    given = channel.columns if channel else {}
+    present = {end: f"{name}_{end}" for pair in _ENDINGS for end in pair if called(f"{name}_{end}", columns)}
+    for ends in _ENDINGS:
+        if set(ends) <= set(given or present):
+            first, second = (recording.find((given or present)[end], columns, "column") for end in ends)
+            if first.clock is not second.clock:
+                raise InputError(f"{recording.path}: '{first.name}' and '{second.name}' are of different records")
+            offsets = functools.partial(frequency_columns, [each for each in columns if each.clock is first.clock])
+            return _phasor(name, first, second, ends[1], offsets, mapped=bool(given))
+    for ends in () if called(name, recording.phasors) else _ENDINGS:
+        if have := set(present).intersection(ends):
+            there, absent = present[have.pop()], next(f"{name}_{end}" for end in ends if end not in present)
+            advice = suggest(absent, (each.name for each in columns if each not in called(there, columns)))
+            raise InputError(f"{recording.path}: has '{there}' but no column '{absent}'; {advice}")
+    if not recording.phasors:
+        listed = ", ".join(each.name for each in columns[:12])
+        raise InputError(f"{recording.path}: no channel '{name}', such as {name}_re with {name}_im, among {listed}")
+    return recording.find(name, recording.phasors, "channel")
 
 
-def check_not_repeated(table: Table, name: str, phasor: Phasors) -> None:
-    """Refuse a phasor whose every value was repeated to fill a faster rate: its angle would move in stairs."""
-    known = ~np.isnan(phasor)
-    holds = np.diff(np.flatnonzero((phasor[1:] != phasor[:-1]) & known[1:] & known[:-1]))
-    usual = int(np.median(holds)) if len(holds) >= _FEWEST_HOLDS else 1
-    if usual > 1 and np.count_nonzero(holds == usual) * usual > 0.8 * len(phasor):
-        raise InputError(
-            f"{table.path}: '{name}' changes only once in {usual} rows, so it was measured at a slower rate than "
-            "the file's; export it at its own rate"
-        )
+def _phasor(
+    name: str,
+    first: Column,
+    second: Column,
+    stated: str | None,
+    offsets: Callable[[], dict[Column, float]],
+    agreed: Callable[[], str | None] = lambda: None,
+    mapped: bool = False,
+) -> Column:
+    """`stated` is "im", "deg", "rad" or None. An angle that shows no unit takes the one that the others `agreed` on."""
 
-
-def live_magnitude(magnitudes: Reals) -> float | None:
-    """The median magnitude while the line is live, whatever dead spells and wild values there are."""
-    usable = magnitudes[(magnitudes > 1e-30) & (magnitudes < 1e30)]
-    if not usable.size:
+    @functools.cache
+    def by_frequency() -> str | None:
+        for column, nominal_hz in offsets().items():
+            return unit_by_frequency(second.values(), column.values() - nominal_hz, first.clock.rate)
         return None
-    return float(np.median(usable[usable >= _LIVE * np.quantile(usable, 0.95, method="lower")]))
+
+    @functools.cache
+    def form() -> str:
+        unit = stated or by_frequency() or evident_unit(second.values(), first.values()) or agreed()
+        return "re/im" if unit == "im" else f"mag/{unit or 'angle'}"
+
+    def stored() -> Phasors:
+        a, b = first.values(), second.values()
+        place = f"{first.clock.path}: column '{second.name}'"
+        if form() == "mag/angle":
+            raise InputError(
+                f"{place}: neither its header nor its values tell degrees from radians; rename it "
+                f"'{second.name} [deg]' or '{second.name} [rad]', or say which under [channels] in a bus file"
+            )
+        if {stated, second.unit} == set(ANGLES):
+            raise InputError(f"{place} is in {second.unit}, but the channel {name} is given in {stated}")
+        if stated in ANGLES and (cause := contradiction(b, stated, by_frequency(), mapped)):
+            raise InputError(f"{place} {cause}")
+        phasor = np.empty(len(a), np.complex128)
+        if stated == "im":
+            phasor.real, phasor.imag = a, b
+        else:
+            angle = np.radians(b) if form() == "mag/deg" else b
+            with np.errstate(invalid="ignore"):
+                phasor.real, phasor.imag = a * np.cos(angle), a * np.sin(angle)
+            phasor[np.isinf(a) | np.isinf(b)] = np.inf  # out of range, which is not the same as missing
+        phasor[np.isnan(a) | np.isnan(b)] = complex(np.nan, np.nan)
+        return phasor
+
+    parts = (first.name, second.name)
+    return replace(first, name=name, aliases=(), stored=stored, gain=1.0, offset=0.0, parts=parts, form=form)

@@ -13,20 +13,12 @@ _PATTERN = 5  # two-tick intervals that it takes to tell regular rounding from l
 _SLOWED_ROWS, _SLOWED_SHARE, _SLOWED_S = 30, 0.1, 10.0  # even gaps this many, for this share or this long, are a rate
 
 
-class DoubtfulError(Exception):
-    """The stamps fit more than one rate, from `row` on."""
+class RateError(Exception):
+    """The stamps fit no one rate, from `row` on."""
 
     def __init__(self, row: int, cause: str) -> None:
         super().__init__(row, cause)
         self.row, self.cause = row, cause
-
-
-class IrregularError(Exception):
-    """The stamps fit no fixed rate. `row` is the first that is out of step with about `rate`."""
-
-    def __init__(self, row: int, rate: float) -> None:
-        super().__init__(row, rate)
-        self.row, self.rate = row, rate
 
 
 def settle_rate(t: Reals) -> tuple[Reals, float]:
@@ -49,15 +41,20 @@ def settle_rate(t: Reals) -> tuple[Reals, float]:
     rounding = tick * rate if tick * rate < 0.999 else 0  # a tick of one whole step has rounded nothing
     allowed = max(_JITTER, rounding) + np.where(steps > _SHORT_GAP, steps * doubt, 0)
     if (bad := np.flatnonzero((steps < 1) | (np.abs(intervals * rate - steps) > allowed))).size:
-        raise IrregularError(int(bad[0]) + 1, 1 / float(np.median(intervals)))
+        raise _irregular(t, int(bad[0]) + 1, 1 / float(np.median(intervals)))
     wander = _centred(elapsed * rate - _count(steps), steps)
     if np.ptp(wander) > 1.001:  # the rate changes a little, most likely where the wander bends
         bend = np.abs(wander - np.linspace(wander[0], wander[-1], len(t)))
-        raise IrregularError(max(int(bend.argmax()), 1), rate)
+        raise _irregular(t, max(int(bend.argmax()), 1), rate)
     _check_one_rate(steps, rate)
     if not np.array_equal(np.rint(intervals * rate), steps):
         t = t[0] + _count(steps) / rate
     return t, rate
+
+
+def _irregular(t: Reals, row: int, rate: float) -> RateError:
+    interval = t[row] - t[row - 1]
+    return RateError(row, f"time fits no fixed rate: about {rate:.6g} rows a second, but {interval:.6g} s to this one")
 
 
 def _check_one_rate(steps: Reals, rate: float) -> None:
@@ -67,7 +64,7 @@ def _check_one_rate(steps: Reals, rate: float) -> None:
     lasting = (lengths >= _SLOWED_SHARE * len(steps)) | (lengths * sizes >= _SLOWED_S * rate)
     if (slowed := np.flatnonzero((sizes > 1) & (lengths >= _SLOWED_ROWS) & lasting)).size:
         run = slowed[0]
-        raise DoubtfulError(
+        raise RateError(
             int(starts[run]) + 1,
             f"{lengths[run]:,} rows from here come {rate / sizes[run]:.6g} a second, and others {rate:.6g}; "
             "split the file where the rate changes",
@@ -97,7 +94,7 @@ def _coarse_steps(elapsed: Reals, tick: float) -> Reals | None:
     if np.ptp(elapsed - _count(ones) * _slope(elapsed, ones)) <= 1.1 * tick:
         rate, _ = _fit(elapsed, ones, tick)
         if rate != round(rate) and min(rate % 10, -rate % 10) > 2e-3 * rate:  # 59.94 is a rate that people use
-            raise DoubtfulError(
+            raise RateError(
                 int(np.argmax(ticks == 2)) + 1,
                 f"the stamps fit {rate:.6g} rows a second, and {1 / tick:.6g} with rows lost in a pattern; "
                 "they need more digits",

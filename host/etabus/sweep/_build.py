@@ -45,6 +45,6 @@ def stamp(scenario: Scenario) -> str:
     digest = hashlib.sha256(repr(content).encode())
     for stage in scenario.stages:
         digest.update(repr((stage.start, stage.jumps)).encode())
-        for values in (stage.closed, stage.faults, stage.load_scale, stage.load_added):
+        for values in (stage.closed, stage.faults, stage.load_scale, stage.load_added, stage.offline):
             digest.update(values.tobytes())
     return f"s{digest.hexdigest()[:10]}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -12,20 +13,21 @@ from .. import _groups as groups
 from .. import _options as options
 from .._terminal import working
 
-_FOR_RECORDS = ("bus", "voltage", "nominal", "truth", "frequency", "event")
+_FOR_RECORDS = ("bus", "voltage", "nominal", "shift", "truth", "frequency", "event")
 _FOR_SCENARIOS = ("at", "rate", "noise", "seed", *groups.Flaws.__annotations__, *groups.Sampling.__annotations__)
 
 
 def compare(
     *,
     context: typer.Context,
-    source: Annotated[
-        str, typer.Argument(metavar="SOURCE", help="A built-in scenario, a scenario's TOML file, or a record.")
+    sources: Annotated[
+        list[str], typer.Argument(metavar="SOURCE...", help="A built-in scenario, a scenario's TOML file, or records.")
     ],
     output: options.Folder = Path("out/compare"),
     bus: options.BusFile = None,
     voltage: options.Voltage = None,
     nominal: options.Nominal = None,
+    shift: options.Shift = None,
     truth: Annotated[
         Path | None, options.option("--truth", "CSV", "A record's truth, if not the truth.csv beside a record.csv.")
     ] = None,
@@ -80,12 +82,13 @@ def compare(
         from etabus.report import render_html
 
         from .._comparison import show
-        from .._files import save
+        from .._files import save, truth_beside
         from .._rescue import keeping_rows
 
         pmu_class = pmu_class and pmu_class.upper()
         link = serial.link()
-        if _is_scenario(source):
+        source, stale = sources[0], list[str]()
+        if _is_scenario(source) and not sources[1:]:
             options.refuse(context, _FOR_RECORDS, f"is for a record, and {source} is taken as a scenario")
             implied = pmu_class is not None or choice.method in (SAMPLED_PLL, analysis.REFERENCE_METHOD)
             waveform = sampling.waveform(context, implied=implied)
@@ -94,11 +97,10 @@ def compare(
             case = analysis.simulate_case(source, chain, at=at, rate=rate, waveform=waveform, pmu_class=pmu_class)
         else:
             options.refuse(context, _FOR_SCENARIOS, f"is for a scenario, and {source} is taken as a record")
-            beside = Path(source).parent / "truth.csv"
-            if truth is None and frequency is None and Path(source).stem == "record" and beside.is_file():
-                truth = beside
+            if truth is None and frequency is None:
+                truth, stale = truth_beside(Path(source))
             case = analysis.open_case(
-                source,
+                sources,
                 bus,
                 voltage=voltage,
                 nominal_hz=nominal,
@@ -107,11 +109,13 @@ def compare(
                 frequency=frequency,
                 events=event,
                 pmu_class=pmu_class,
+                shifts=options.shifts(shift),
             )
+            case = replace(case, notes=(*case.notes, *stale))
         setup = choice.setup()
         with keeping_rows(output / "estimates.csv"):
             comparison = analysis.compare(case, setup, link=link, progress=advance)
-        files = save({output / "report.html": render_html(comparison)}, [Path(source), bus, truth])
+        files = save({output / "report.html": render_html(comparison)}, [*map(Path, sources), bus, truth])
     show(comparison, files, as_json)
 
 

@@ -16,7 +16,7 @@ from .._terminal import emit, prints_to, remark, say, say_json, working
 
 def estimate(
     *,
-    record: options.RecordFile,
+    records: options.Records,
     bus: options.BusFile = None,
     output: Annotated[
         Path | None, options.option("--output", "CSV", "The file to write, in place of standard output.", "-o")
@@ -27,6 +27,7 @@ def estimate(
         float | None,
         options.option("--window", "S", "With no bus file: the length of the PMU's filter, if not two cycles."),
     ] = None,
+    shift: options.Shift = None,
     pmu_class: options.PmuClass = None,
     exponents: options.Exponents = False,
     uncertainty: Annotated[
@@ -37,7 +38,7 @@ def estimate(
     progress: options.ShowProgress = None,
     as_json: options.Json = False,
 ) -> None:
-    """Run one estimator over a record.
+    """Run one estimator over a record, or over several that are joined.
 
     Gives t, rho, omega, frequency_hz, rocof_hz_s and status as CSV. Waveforms add t_stamp, v_mag and v_deg, and a
     bus file with relay elements adds pickup, trip and blocked. One with a machine adds rotor_hz and rotor_status.
@@ -46,6 +47,7 @@ def estimate(
     Examples:
       etabus estimate out/demo/record.csv --bus out/demo/bus.toml -o eta.csv
       etabus estimate fault.cfg -o eta.csv
+      etabus estimate west.cfg east.cfg --bus bus.toml -o eta.csv
       etabus estimate out/demo/record.csv --voltage V8 --numeric fixed > eta.csv
       etabus estimate out/demo/record.csv --bus out/demo/bus.toml --target /dev/ttyUSB0 -o eta.csv
     """
@@ -62,16 +64,22 @@ def estimate(
         output = None
     as_csv = functools.partial(format_estimates, uncertainty=uncertainty)
     with (
-        keeping_rows(output, [record, bus], or_print=not as_json, as_csv=as_csv),
+        keeping_rows(output, [*records, bus], or_print=not as_json, as_csv=as_csv),
         working("Estimating", progress) as advance,
     ):
         case = open_case(
-            record, bus, voltage=voltage, nominal_hz=nominal, window_s=window, pmu_class=pmu_class and pmu_class.upper()
+            records,
+            bus,
+            voltage=voltage,
+            nominal_hz=nominal,
+            window_s=window,
+            shifts=options.shifts(shift),
+            pmu_class=pmu_class and pmu_class.upper(),
         )
         setup = choice.setup().tuned_for(case.record.rate)
         trial = setup.trial(case, link=link, progress=advance, exponents=exponents)
         estimates = trial.estimates
-        files = [] if output is None else save({output: as_csv(estimates)}, [record, bus])
+        files = [] if output is None else save({output: as_csv(estimates)}, [*records, bus])
     summary = summarize(estimates)
     operated = operations(case.bus, estimates)
     found = last_exponents(estimates)

@@ -1,0 +1,84 @@
+"""Whether the clocks of joined records agree, by what the two of them measured."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from etabus.common import Bus, Phasors, Record, Samples
+
+from ._level import live_magnitude, sequence
+from ._recording import Clock
+
+_LONGEST_LAG_S = 60.0  # leap seconds are 18 or 37
+LEAST_TURN = math.radians(1)
+_FEWEST_ROWS = 8
+
+
+def cycle_phasors(record: Record | Samples, nominal_hz: float) -> tuple[dict[str, Phasors], float]:
+    """Each channel as phasors, and their rate. Waveforms are averaged over a cycle, about four times a cycle."""
+    if isinstance(record, Record):
+        return dict(record.channels), record.rate
+    cycle = round(record.rate / nominal_hz)
+    ends, found = np.arange(cycle, len(record.t), cycle // 4), {}
+    carrier = math.sqrt(2) * np.resize(np.exp(-1j * math.tau * np.arange(cycle) / cycle), len(record.t))
+    for name, values in record.channels.items():
+        turned = sequence(values) * carrier if values.ndim == 2 else values
+        sums, missing = np.cumsum(np.nan_to_num(turned)), np.cumsum(np.isnan(turned))
+        found[name] = np.where(
+            missing[ends] == missing[ends - cycle], (sums[ends] - sums[ends - cycle]) / cycle, np.nan
+        )
+    return found, record.rate / (cycle // 4)
+
+
+def clock_notes(bus: Bus, record: Record | Samples, clocks: Mapping[str, Clock]) -> list[str]:
+    """A note for each neighbor from another record that sees events late, or fits the row only when turned."""
+    far = [each for each in bus.branches if clocks[each.neighbor].path != clocks[bus.voltage].path]
+    if not far:
+        return []
+    phasors, rate = cycle_phasors(record, bus.nominal_hz)
+    notes, local = [], phasors[bus.voltage]
+    for branch in far:
+        name, current = branch.neighbor, branch.current or (bus.current if len(bus.branches) == 1 else None)
+        with np.errstate(all="ignore"):
+            late_s = _lag(local, phasors[name], rate) - branch.delay_s
+            own, mutual = branch.admittances()
+            turns = (phasors[current] - own * local) / (mutual * phasors[name]) if current else local[:0]
+        turns = turns[np.abs(np.abs(turns) - 1) < 0.03]
+        turn = float(np.angle(turns.mean())) if len(turns) >= max(_FEWEST_ROWS, len(local) / 10) else 0.0
+        if abs(late_s) * rate > 1:
+            notes.append(
+                clock_note(
+                    f"{name} sees the same events as {bus.voltage}, but not at the same time", clocks[name], late_s
+                )
+            )
+        elif abs(turn) > LEAST_TURN:
+            cause = f"the row fits once {name} is turned by {math.degrees(turn):.1f}°, if the branch's data are right"
+            notes.append(clock_note(cause, clocks[name], turn / (math.tau * bus.nominal_hz)))
+    return list(dict.fromkeys(notes))
+
+
+def clock_note(evidence: str, clock: Clock, ahead_s: float) -> str:
+    error = f"{abs(ahead_s) * 1e3:.5g} ms {'ahead' if ahead_s > 0 else 'behind'}"
+    shift = f"--shift {clock.path.stem}={clock.shift_s - ahead_s:.6f}"
+    return f"clocks: {evidence}. The clock of {clock.path} seems {error}; to set it right, pass {shift}"
+
+
+def _lag(local: Phasors, far: Phasors, rate: float) -> float:
+    """How much later the far voltage moves as the local one does; NaN unless that is far more alike than no lag."""
+    moves = []
+    for voltage in (local, far):
+        live = np.where(np.abs(voltage) > 0.2 * (live_magnitude(np.abs(voltage)) or math.inf), voltage, np.nan)
+        steps = np.log(live[1:] / live[:-1])
+        known = np.isfinite(steps)
+        if known.sum() < 4 * _FEWEST_ROWS:
+            return math.nan
+        moves.append(np.where(known, steps - 1j * np.median(steps[known].imag), 0))
+    size, reach = 2 * len(moves[0]), min(round(_LONGEST_LAG_S * rate), 3 * len(moves[0]) // 4)
+    alike = np.fft.ifft(np.fft.fft(moves[1], size) * np.fft.fft(moves[0], size).conj()).real
+    lags = np.arange(-reach, reach + 1)
+    alike = alike[lags] / (np.linalg.norm(moves[0]) * np.linalg.norm(moves[1]))
+    best = int(alike.argmax())
+    return lags[best] / rate if alike[best] > 0.6 and 1 - alike[best] < (1 - alike[reach]) / 2 else math.nan

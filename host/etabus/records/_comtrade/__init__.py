@@ -1,7 +1,0 @@
-"""COMTRADE records (IEEE C37.111), in and out."""
-
-from ._open import inspect_comtrade, open_comtrade
-from ._parts import belongs_to, is_comtrade
-from ._write import format_comtrade
-
-__all__ = ["belongs_to", "format_comtrade", "inspect_comtrade", "is_comtrade", "open_comtrade"]

@@ -1,0 +1,175 @@
+"""Finding a record's live voltages, with their rotation and polarity settled."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from etabus.common import Bus, Channel, InputError
+
+from ._level import LIVE_CYCLES, Level, sequence
+from ._names import fold, per_base_unit, quantity
+from ._nominal import USUAL_HZ, stated_nominal
+from ._phases import Phases, grid_for, labelled, phases_named
+from ._recording import Column, Recording, called
+from ._sets import are_line_to_line, find_sets
+
+_MOST_CANDIDATES = 200
+_RESIDUAL = (0.03, 0.1)  # of another phasor, and of one of its own PMU: a smaller one is a zero or a negative sequence
+_SURE_BALANCE = 0.5
+_NO_PHASE = r"\b(mag|ang|rms)"
+_NEUTRAL = r"(?<![a-z])[vu][ _]?(0|n|g|e|res)(?![a-z\d])|neutral|residual"
+
+
+@dataclass(frozen=True)
+class Voltage:
+    """Live phases, and their level in the unit of their columns. `reversed` names one that had to be negated."""
+
+    phases: Phases
+    level: Level
+    reversed: str | None = None
+
+
+def settle_voltages(
+    recording: Recording, given: str | None, nominal_hz: float | None
+) -> tuple[list[Voltage], float, list[str]]:
+    """The voltage `given`, or the live ones of the first record; the nominal frequency; a note if that was not given.
+
+    `given` may also be a station, or a record's stem.
+    """
+    own = (recording.files or (recording,))[0].signals
+    station = [each for each in recording.signals if fold(given or "/") in map(fold, re.split("[:/]", each.group))]
+    named = None if given is None or (station and not called(given, recording.signals)) else _named(recording, given)
+    columns = named.columns if named else voltage_columns(station or own) or _only_signal(recording, station or own)
+    notes = []
+    if nominal_hz is None and (stated := stated_nominal(recording, columns[0])):
+        nominal_hz = stated[0]
+        notes.append(stated[1])
+    trial_hz = Bus(nominal_hz=USUAL_HZ[0] if nominal_hz is None else nominal_hz, voltage="V").nominal_hz
+    if recording.sampled and (cycles := columns[0].clock.t[-1] * trial_hz) < LIVE_CYCLES + 0.5:
+        raise InputError(f"{recording.path}: is only {cycles:.2g} cycles long, too short to show a live voltage")
+    live = (
+        [*filter(None, [_judge(recording, named, trial_hz)])] if named else live_voltages(recording, columns, trial_hz)
+    )
+    if not live:
+        near = "50 or 60 Hz (pass --nominal for another)" if nominal_hz is None else f"{nominal_hz:g} Hz"
+        how = f"never a steady wave near {near}" if recording.sampled else "zero, missing or marked as bad in every row"
+        listed = ", ".join(f"'{each.name}'" for each in columns[:12])
+        raise InputError(f"{recording.path}: no live voltage: {listed} {'are' if columns[1:] else 'is'} {how}")
+    if not live[0].level.speed:
+        raise InputError(f"{recording.path}: {given} are in phase, so they are not the three phases of a bus")
+    if nominal_hz is None:
+        measured = abs(live[0].level.speed) * trial_hz
+        nominal_hz = min(USUAL_HZ, key=lambda usual: abs(usual - measured))
+        live = live if nominal_hz == trial_hz else settle_voltages(recording, given, nominal_hz)[0]
+        notes.append(f"nominal: {nominal_hz:g} Hz, as the voltage starts near {measured:.0f} Hz")
+    return live, nominal_hz, notes
+
+
+def voltage_columns(signals: Sequence[Column]) -> list[Column]:
+    """Those that their unit or their name makes a voltage, but not the waveform of its magnitude."""
+    found = [each for each in signals if quantity(each.name.removeprefix(each.group), each.unit) == "voltage"]
+    return [each for each in found if each.parts or not re.search(_NO_PHASE, fold(each.name))]
+
+
+def live_voltages(recording: Recording, columns: Sequence[Column], nominal_hz: float) -> list[Voltage]:
+    """The sets of phases among `columns`, and the lone phasors. A lone waveform counts only where no set is live."""
+    sets = find_sets(columns)
+    if not recording.sampled:  # three in a row may show by their values alone that they are a set
+        rest = [each for each in columns if not any(each in members for members in sets)]
+        sets |= {run: False for run in zip(rest, rest[1:], rest[2:], strict=False) if run[0].group == run[2].group}
+    if len(sets) > _MOST_CANDIDATES:
+        raise InputError(f"{recording.path}: has {len(columns):,} voltages; pass --voltage with one, or three phases")
+    live: list[Voltage] = []
+    taken: set[Column] = set()
+    for phases in labelled(recording, sets):
+        found = _judge(recording, phases, nominal_hz) if taken.isdisjoint(phases.columns) else None
+        if found and (recording.sampled or (found.level.speed and found.level.balance > _SURE_BALANCE)):
+            live.append(found)
+            taken.update(phases.columns)
+    if recording.sampled and live:
+        return live
+    rest = [
+        each
+        for each in columns
+        if each not in taken and not (recording.sampled and re.search(_NEUTRAL, fold(each.name)))
+    ]
+    judged = (
+        _judge(recording, each, nominal_hz)
+        for each in labelled(recording, {(c,): False for c in rest[:_MOST_CANDIDATES]})
+    )
+    lone = [each for each in judged if each]
+    lone = [each for each in lone if not any(_dwarfs(other, each) for other in (*live, *lone))]
+    # A PMU's own positive sequence stands for the phases that it was made from.
+    live = [each for each in live if not any(_same(recording, each, other, nominal_hz) for other in lone)]
+    return sorted((*live, *lone), key=lambda each: columns.index(each.phases.columns[0]))
+
+
+def _dwarfs(large: Voltage, small: Voltage) -> bool:
+    first, second = large.phases.columns[0], small.phases.columns[0]
+    scale = (per_base_unit(first.unit, "V") or 1) / (per_base_unit(second.unit, "V") or 1)
+    return first.clock is second.clock and small.level.rms < _RESIDUAL[bool(first.nominal_hz)] * large.level.rms * scale
+
+
+def _same(recording: Recording, first: Voltage, second: Voltage, nominal_hz: float) -> bool:
+    if first.phases.columns[0].clock is not second.phases.columns[0].clock:
+        return False
+    grid = grid_for(recording, [first.phases], nominal_hz)
+    with np.errstate(invalid="ignore"):
+        apart = np.abs(sequence(first.phases.read(grid)) - sequence(second.phases.read(grid)))
+    apart = apart[np.isfinite(apart)]
+    return bool(apart.size and np.median(apart) < 0.01 * first.level.rms)
+
+
+def _only_signal(recording: Recording, signals: Sequence[Column]) -> list[Column]:
+    """Where nothing is a voltage by its unit or its name, a record's one unknown channel is."""
+    unknown = [each for each in signals if each.unit in ("", "pu") and not quantity(each.name, each.unit)]
+    if len(unknown) == 1:
+        return unknown
+    path, listed = recording.path, ", ".join(f"'{each.name}'" for each in (unknown or signals)[:24])
+    if unknown or (signals and not recording.sampled):
+        raise InputError(
+            f"{path}: the voltage is not plain; pass --voltage with one of {listed}, or three phases joined by commas"
+        )
+    if recording.sampled:
+        raise InputError(
+            f"{path}: no live voltage: no channel is in V or kV; its analog channels are {listed or 'none'}"
+        )
+    names = ", ".join((recording.clock.column, *(each.name for each in recording.columns[:11])))
+    raise InputError(f"{path}: no phasor among {names}; it takes two columns, such as V_mag and V_deg")
+
+
+def _named(recording: Recording, given: str) -> Phases:
+    """A name that several records have is the first one's."""
+    names = (given,) if called(given, recording.signals) else tuple(name.strip() for name in given.split(","))
+    if len(names) > 3 or len(set(names) - {""}) < len(names):
+        raise InputError(
+            f"{recording.path}: --voltage takes one channel, three different phases or two line-to-line voltages, "
+            f"joined by commas, not '{given}'"
+        )
+    if recording.files and len(called(names[0], recording.signals)) > 1:
+        names = (f"{recording.path.stem}:{names[0]}", *names[1:])
+    phases = phases_named(recording, given, Channel(line_to_line=names) if len(names) == 2 else Channel(abc=names))
+    for each in labelled(recording, find_sets(recording.signals)) if len(names) == 2 else ():
+        if not each.between and set(phases.columns) <= set(each.columns):
+            raise InputError(f"{recording.path}: {given} are two of three phases; pass --voltage {quoted(each.name)}")
+    return replace(phases, between=are_line_to_line(phases.columns))
+
+
+def _judge(recording: Recording, phases: Phases, nominal_hz: float) -> Voltage | None:
+    """None if they are never live. The second of an open delta may be cb for bc: the balance tells."""
+    grid = grid_for(recording, [phases], phases.columns[0].nominal_hz or nominal_hz)
+    forms = [phases, replace(phases, negated=phases.negated | {1})] if len(phases.columns) == 2 else [phases]
+    live = [Voltage(form, level) for form in forms if (level := form.level(grid))]
+    best = max(live, key=lambda each: each.level.balance, default=None)
+    if best and (mended := phases.mended(grid, best.level)):
+        best = Voltage(*mended, reversed=phases.columns[min(mended[0].negated ^ phases.negated)].name)
+    return best and replace(best, phases=replace(best.phases, acb=best.level.speed < 0))
+
+
+def quoted(text: str) -> str:
+    """In the quotes that Windows and POSIX shells share."""
+    return text if re.fullmatch(r"[\w,.:/+-]+", text) else f'"{text}"'
