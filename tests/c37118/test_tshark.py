@@ -50,7 +50,7 @@ def test_real_captures_agree_frame_for_frame(request, name, count):
 @pytest.mark.parametrize(("name", "count"), CAPTURES.items())
 def test_real_captures_need_no_bus_file(name, count):
     bus, record, _ = open_plain(shared(f"field/c37118/C37.118_{name}.pcap"))
-    estimates = Estimator(bus, record.rate).run(record)
+    estimates = Estimator(Bus(nominal_hz=50, voltage=bus.voltage), record.rate).run(record)
     assert (bus.nominal_hz, record.rate, len(record.t)) == (50, 50, count)
     assert estimates.trusted.mean() > 0.9
     assert abs(np.median(estimates.frequency_hz[estimates.trusted]) - 50) < 0.002

@@ -37,7 +37,7 @@ def unit_by_frequency(angles: Reals, offset_hz: Reals, rate: float) -> str | Non
     lag = max(round(_LAG_S * rate), 1)
     cycles = np.cumsum(np.nan_to_num(offset_hz)) / rate
     turned = cycles[lag:] - cycles[:-lag]
-    off_nominal = np.abs(turned) > _LEAST_HZ * lag / rate
+    off_nominal = (np.abs(turned) > _LEAST_HZ * lag / rate) & (np.abs(turned) < 0.4)  # with more, it wraps each time
     with np.errstate(invalid="ignore"):
         per_cycle = (angles[lag:] - angles[:-lag])[off_nominal] / turned[off_nominal]
     for unit, turn in (("deg", 360), ("rad", math.tau)):

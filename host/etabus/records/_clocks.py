@@ -7,13 +7,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from etabus.common import Bus, Phasors, Record, Samples
+from etabus.common import Branch, Bus, Phasors, Record, Samples
 
 from ._level import live_magnitude, sequence
 from ._recording import Clock
 
 _LONGEST_LAG_S = 60.0  # leap seconds are 18 or 37
 LEAST_TURN = math.radians(1)
+_DRIFTS = (math.radians(5), math.radians(45))  # against the row, and against the local voltage alone
 _FEWEST_ROWS = 8
 
 
@@ -34,30 +35,45 @@ def cycle_phasors(record: Record | Samples, nominal_hz: float) -> tuple[dict[str
 
 
 def clock_notes(bus: Bus, record: Record | Samples, clocks: Mapping[str, Clock]) -> list[str]:
-    """A note for each neighbor from another record that sees events late, or fits the row only when turned."""
+    """A note for each neighbor from another record that sees events late, drifts, or fits the row only when turned."""
     far = [each for each in bus.branches if clocks[each.neighbor].path != clocks[bus.voltage].path]
     if not far:
         return []
     phasors, rate = cycle_phasors(record, bus.nominal_hz)
-    notes, local = [], phasors[bus.voltage]
+    notes = []
     for branch in far:
-        name, current = branch.neighbor, branch.current or (bus.current if len(bus.branches) == 1 else None)
+        current = branch.current or (bus.current if len(bus.branches) == 1 else None)
+        flow = phasors[current] if current else None
         with np.errstate(all="ignore"):
-            late_s = _lag(local, phasors[name], rate) - branch.delay_s
-            own, mutual = branch.admittances()
-            turns = (phasors[current] - own * local) / (mutual * phasors[name]) if current else local[:0]
-        turns = turns[np.abs(np.abs(turns) - 1) < 0.03]
-        turn = float(np.angle(turns.mean())) if len(turns) >= max(_FEWEST_ROWS, len(local) / 10) else 0.0
-        if abs(late_s) * rate > 1:
             notes.append(
-                clock_note(
-                    f"{name} sees the same events as {bus.voltage}, but not at the same time", clocks[name], late_s
-                )
+                _judge(bus, branch, phasors[bus.voltage], phasors[branch.neighbor], flow, rate, clocks[branch.neighbor])
             )
-        elif abs(turn) > LEAST_TURN:
-            cause = f"the row fits once {name} is turned by {math.degrees(turn):.1f}°, if the branch's data are right"
-            notes.append(clock_note(cause, clocks[name], turn / (math.tau * bus.nominal_hz)))
-    return list(dict.fromkeys(notes))
+    return list(dict.fromkeys(filter(None, notes)))
+
+
+def _judge(
+    bus: Bus, branch: Branch, local: Phasors, far: Phasors, flow: Phasors | None, rate: float, clock: Clock
+) -> str | None:
+    name, (own, mutual) = branch.neighbor, branch.admittances()
+    if abs(late_s := _lag(local, far, rate) - branch.delay_s) * rate > 1:
+        return clock_note(f"{name} sees the same events as {bus.voltage}, but not at the same time", clock, late_s)
+    # What the far voltage must be turned by to fit the row; or with no current, to be the local one.
+    turns = local / far if flow is None else (flow - own * local) / (mutual * far)
+    rows = np.flatnonzero(
+        np.abs(np.abs(turns) / (1 if flow is not None else live_magnitude(np.abs(turns)) or 1) - 1) < 0.03
+    )
+    if len(rows) < max(_FEWEST_ROWS, len(local) / 10):
+        return None
+    angles = np.unwrap(np.angle(turns[rows]))
+    slope, start = np.polyfit(rows, angles, 1)
+    drift = abs(slope * np.ptp(rows))
+    if drift > _DRIFTS[flow is None] and np.std(angles - slope * rows - start) < drift / 10:
+        apart = f"{name} and {bus.voltage} run {abs(slope) * rate / math.tau * 1e3:.3g} mHz apart, as two ends of a line do not"
+        return f"clocks: {apart}. The clock of {clock.path} may run fast or slow, or be far out"
+    if flow is None or abs(turn := float(np.angle(turns[rows].mean()))) < LEAST_TURN:
+        return None
+    evidence = f"the row fits once {name} is turned by {math.degrees(turn):.1f}°, if the branch's data are right"
+    return clock_note(evidence, clock, turn / (math.tau * bus.nominal_hz))
 
 
 def clock_note(evidence: str, clock: Clock, ahead_s: float) -> str:

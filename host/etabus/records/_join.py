@@ -36,7 +36,7 @@ def join(recordings: Sequence[Recording], shifts: Mapping[str, float]) -> Record
         files.append(moved := _moved(each, offset_s, shifts.get(stem, 0.0), owners))
         if each is not first:
             early = moved.clock.start_s - first.clock.start_s
-            notes.append(f"joined: {each.path}, {each.clock.rate:.8g} a second, starts {early:+.6g} s from the first")
+            notes.append(f"joined: {each.path}, {each.clock.rate:.8g} a second, starts {early:+z.6f} s from the first")
             notes += [f"{note} (in {each.path})" for note in each.notes]
     return replace(
         files[0],

@@ -36,6 +36,10 @@ class Phases:
     acb: bool = False
 
     @property
+    def clock(self) -> Clock:
+        return self.columns[0].clock
+
+    @property
     def channel(self) -> Channel:
         names = tuple(f"-{label}" if at in self.negated else label for at, label in enumerate(self.labels))
         keys: dict[str, Any] = {"line_to_line" if self.between else "abc": names}

@@ -75,7 +75,7 @@ def read_bus(recording: Recording, bus: Bus, extra: Sequence[str] = ()) -> tuple
             notes.append(f"voltage: {name} starts at {size:.3g} pu; check its unit and its scale")
     if abs((stated := recording.nominal_hz) - bus.nominal_hz) > 2 and stated:
         notes.append(f"nominal: {bus.nominal_hz:g} Hz as the bus file says, though the record says {stated:g} Hz")
-    return record, notes + clock_notes(bus, record, {name: each.columns[0].clock for name, each in channels.items()})
+    return record, notes + clock_notes(bus, record, {name: each.clock for name, each in channels.items()})
 
 
 def take(
@@ -89,7 +89,7 @@ def take(
     }
     if both := channels.keys() & set(extra):
         raise InputError(f"{recording.path}: '{both.pop()}' is a phasor channel, not a column of real numbers")
-    lead = channels[bus.voltage].columns[0].clock
+    lead = channels[bus.voltage].clock
     wanted = [*channels.values(), Phases(columns=tuple(reals.values()), labels=())]
     grid = grid or grid_for(recording, wanted, bus.nominal_hz, lead if lead.path == recording.path else recording.clock)
     values: dict[str, NDArray[Any]] = {}
@@ -125,7 +125,7 @@ def _real(recording: Recording, name: str, breaker: bool) -> Column:
 
 
 def _check_turning(name: str, phases: Phases, level: Level, grid: Grid) -> None:
-    path = phases.columns[0].clock.path
+    path = phases.clock.path
     if mended := phases.mended(grid, level):
         listed = ", ".join(f'"{each}"' for each in mended[0].channel.waveforms)
         raise InputError(

@@ -116,8 +116,7 @@ def _without_repeats(t: Reals, rows: Places, differ: Callable[[int, int], bool],
     if (apart := events[np.abs(rows[events + 1] - rows[events]) > 1]).size:
         cause = "time runs backwards and repeats with other values, as at a leap second or the end of daylight saving"
         raise RateError(apart[0] + 1, f"{cause}; use UTC, or split the file")
-    spacing = np.diff(events)[np.diff(events) > 2]
-    if len(events) > max(len(t) / 10, 1) or (len(spacing) > 8 and np.ptp(spacing) <= 1 and spacing[0] < 200):
+    if len(events) > max(min(len(t) / 10, 8 + len(t) / 1000), 1):
         cause = "has the time of the row before but other values, as many rows do; the stamps need more digits"
         raise RateError(events[0] + 1, f"{cause}, or a change of daylight saving has doubled an hour")
     if events.size:

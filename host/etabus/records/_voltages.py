@@ -115,7 +115,7 @@ def _dwarfs(large: Voltage, small: Voltage) -> bool:
 
 
 def _same(recording: Recording, first: Voltage, second: Voltage, nominal_hz: float) -> bool:
-    if first.phases.columns[0].clock is not second.phases.columns[0].clock:
+    if first.phases.clock is not second.phases.clock:
         return False
     grid = grid_for(recording, [first.phases], nominal_hz)
     with np.errstate(invalid="ignore"):

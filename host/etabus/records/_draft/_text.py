@@ -11,9 +11,12 @@ import tomli_w
 
 from etabus.common import printable
 
+from .._names import unit_of
 from .._per_unit import AMPERES, VOLTS, Base
 from .._phases import Phases
-from ._line_fit import Line
+from .._plain import USUAL_WINDOW_CYCLES
+from .._recording import Recording
+from ._line_fit import Fit
 
 _SAME_LEVEL = 1.25  # voltages within this ratio share a base
 _NOT_PER_UNIT = 30  # a current
@@ -25,23 +28,29 @@ class Entry:
 
     name: str
     phases: Phases
-    unit: str | None
     size: float | None
     voltage: bool
-    role: str | None = None
+    offered: bool = False  # as a neighbor or as the current
     keys: Mapping[str, str | float] = field(default_factory=dict)
     factor: float = 1.0
     remark: str = ""
 
     @property
+    def unit(self) -> str:
+        return unit_of(self.phases.columns[0].unit) or ""
+
+    @property
     def kv(self) -> float | None:
         """The voltage between lines, with the digits that make its size 1 pu."""
-        kv = (self.size or 0) * VOLTS.get(self.unit or "", 0) / VOLTS["kV-LL"]
+        kv = (self.size or 0) * VOLTS.get(self.unit, 0) / VOLTS["kV-LL"]
         return float(f"{kv:.9g}") if 1e-3 <= kv <= 2e3 else None
 
     @property
-    def ohms(self) -> float | None:
-        return Base(kv=self.kv).ohms if self.kv else None
+    def impedances(self) -> list[tuple[str, float, str]]:
+        """The key of each of r, x and b on this voltage's base, what 1 pu is in it, and its unit."""
+        ohms = Base(kv=self.kv).ohms if self.kv else 0
+        in_ohms = [("r_ohm", ohms, "ohm"), ("x_ohm", ohms, "ohm"), ("b_us", 1e6 / (ohms or 1), "uS")]
+        return in_ohms if ohms else [(key, 1, "pu") for key in "rxb"]
 
     def negated(self) -> Entry:
         return replace(self, keys={**self.keys, "scale": -float(self.keys.get("scale", 1))})
@@ -49,7 +58,7 @@ class Entry:
 
 def scaled(entry: Entry, own: Entry) -> Entry:
     """With the unit or the scale that gives per unit, on the base of the bus's `own` voltage."""
-    unit, size, own_size = entry.unit or "", entry.size or 1, own.size or 1
+    unit, size, own_size = entry.unit, entry.size or 1, own.size or 1
     if entry.kv:
         kv = own.kv if own.kv and _same_level(entry.kv, own.kv) else entry.kv
         return replace(
@@ -73,71 +82,54 @@ def scaled(entry: Entry, own: Entry) -> Entry:
     return replace(entry, keys={"scale": scale} if scale != 1 else {}, factor=scale, remark=remark)
 
 
+def fit_note(fit: Fit, own: Entry) -> str:
+    found = ", ".join(
+        f"{key[0]} = {value * scale:.4g} ± {float(f'{doubt * scale:.2g}'):g} {unit}"
+        for (key, scale, unit), value, doubt in zip(own.impedances, fit.values, fit.doubts, strict=True)
+    )
+    how = f"with the far end's {fit.far_current}, trusting both clocks" if fit.far_current else "to its changing flow"
+    sign = ", which is measured towards the bus and so is negated" * bool(fit.reversed)
+    return f"line: to {fit.neighbor}, {found}. Fitted {how}, to within {100 * fit.left:.2g} % of {fit.current}{sign}"
+
+
 def draft_text(
-    source: str,
-    head: Mapping[str, object],
+    recording: Recording,
+    nominal_hz: float,
     why: Sequence[str],
-    window_s: float | None,
     entries: Sequence[Entry],
-    lines: Sequence[Line],
+    lines: Sequence[Fit],
+    guess: tuple[str, str],
     notes: Sequence[str],
 ) -> str:
-    """The first of `entries` is the bus's own voltage, and `why` says how the nominal frequency was settled."""
-    own = entries[0]
-    neighbor, current = (
-        next((each.name for each in entries if each.role == role), role.upper()) for role in ("neighbor", "current")
-    )
+    """The first entry is the bus's own voltage. With no `lines`, a neighbor and a current are a `guess` in comments."""
+    own, source = entries[0], ", ".join(each.path.name for each in recording.files or (recording,))
     reason = "".join(re.sub(r"^nominal: \S+ Hz,? |;.*", "", note) for note in why)
+    alone = " As it stands, the estimate rests on the local voltage alone." * (not lines)
     text = [
-        f"# Drafted from {printable(source)}."
-        + " As it stands, the estimate rests on the local voltage alone." * (not lines)
+        f"# Drafted from {printable(source)}.{alone}",
+        f"nominal_hz = {nominal_hz:g}" + f"  # {printable(reason)}" * bool(reason),
+        *[f"time = {_toml(recording.clock.column)}"] * (not recording.facts),  # only a table has a time column
+        f"voltage = {_toml(own.name)}",
+        *[f"# current = {_toml(guess[1])}  # the total from this bus into the branches below"] * (not lines),
     ]
-    text += [
-        f"{key} = {_toml(value)}" + f"  # {printable(reason)}" * bool(reason and key == "nominal_hz")
-        for key, value in head.items()
-    ]
-    total = len({line.current for line in lines}) == 1
-    text += [f"voltage = {_toml(own.name)}"]
-    if total or not lines:
-        key = f"current = {_toml(lines[0].current)}" if total else f"# current = {_toml(current)}"
-        text.append(f"{key}  # the total from this bus into the branches below")
-    if window_s is not None:
-        remark = "  # two cycles, assumed; put the length of the PMU's filter here" * (
-            not own.phases.columns[0].window_s
-        )
-        text += ["", "[measurement]", f"window_s = {window_s!r}{remark}"]
+    if not recording.sampled:
+        stated = own.phases.columns[0].window_s
+        remark = "  # two cycles, assumed; put the length of the PMU's filter here" * (not stated)
+        text += ["", "[measurement]", f"window_s = {stated or USUAL_WINDOW_CYCLES / nominal_hz!r}{remark}"]
     if own.kv:
-        text += [
-            "",
-            "[base]",
-            f"kv = {own.kv:.9g}  # between lines, if the record is phase to neutral; put the rated value here",
-            "mva = 100",
-        ]
-    keys, scales = (
-        (("r_ohm", "x_ohm", "b_us"), (own.ohms, own.ohms, 1e6 / own.ohms)) if own.ohms else ("rxb", (1, 1, 1))
-    )
+        remark = "between lines, if the record is phase to neutral; put the rated value here"
+        text += ["", "[base]", f"kv = {own.kv:.9g}  # {remark}", "mva = 100"]
     text += ["", *(f"# {part}" for note in notes for part in textwrap.wrap(printable(note), 110))]
     for line in lines:
+        text += ["[[branch]]", f"neighbor = {_toml(line.neighbor)}", f"current = {_toml(line.current)}"]
         text += [
-            "[[branch]]",
-            f"neighbor = {_toml(line.neighbor)}",
-            *[f"current = {_toml(line.current)}"] * (not total),
+            f"{key} = {value * scale:.6g}" for (key, scale, _), value in zip(own.impedances, line.values, strict=True)
         ]
-        text += [
-            *(
-                f"{key} = {float(f'{value * scale:.6g}')!r}"
-                for key, value, scale in zip(keys, line.values, scales, strict=True)
-            ),
-            "",
-        ]
+        text.append("")
     if not lines:
-        text += [
-            "# One table for each line or transformer, with its data:",
-            "# [[branch]]",
-            f"# neighbor = {_toml(neighbor)}",
-        ]
-        text += [*(f"# {key} = 0.0" for key in keys), ""]
-    return "\n".join((*text, "[channels]", *map(_line, {each.name: each for each in entries}.values()))) + "\n"
+        text += ["# One table for each line or transformer, with its data:", "# [[branch]]"]
+        text += [f"# neighbor = {_toml(guess[0])}", *(f"# {key} = 0.0" for key, _, _ in own.impedances), ""]
+    return "\n".join((*text, "[channels]", *map(_line, entries))) + "\n"
 
 
 def _line(entry: Entry) -> str:

@@ -15,8 +15,8 @@ _MISSING = frozenset(
 # What historians and spreadsheets write in place of a value.
 _BAD = re.compile(
     r"bad([ _-]?[a-z]+)?|invalid|error|err|fail(ed|ure)?|(calc|comm)[ _]fail(ed|ure)?|no[ _]?(data|sample|result|value)"
-    r"|i/o timeout|time ?out|shutdown|intf shut|pt created|configure|scan off|not connect(ed)?|out of serv(ice)?|offline"
-    r"|arc off-line|(over|under) range|unknown|undefined|nil|nat"
+    r"|i/o timeout|time ?out|shutdown|intf shut|pt created|configure|scan off|not connect(ed)?|out of serv(ice)?"
+    r"|offline|arc off-line|(over|under) range|unknown|undefined|nil|nat"
     r"|\*+|#{3,}|-{3,}|#(value|num|null|div/0)!"
 )
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:(?:,\d{3})+\.\d+|(?:[ '’\xa0\u202f]\d{3})+(?:\.\d+)?)")

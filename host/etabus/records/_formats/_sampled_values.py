@@ -68,7 +68,7 @@ def decode_sampled_values(path: Path, data: bytes) -> Recording | None:
         *pcap.trouble,
         *[f"{damaged:,} frames of sampled values are damaged, or not values with their quality"] * bool(damaged),
     ]
-    streams = {key: each for key, each in streams.items() if len(each.counts) > 8}
+    streams = {key: each for key, each in sorted(streams.items()) if len(each.counts) > 8}
     if len(streams) > _MOST_STREAMS or (damaged and not streams):
         raise InputError(
             "; ".join(
