@@ -68,8 +68,8 @@ def _judge(
     slope, start = np.polyfit(rows, angles, 1)
     drift = abs(slope * np.ptp(rows))
     if drift > _DRIFTS[flow is None] and np.std(angles - slope * rows - start) < drift / 10:
-        apart = f"{name} and {bus.voltage} run {abs(slope) * rate / math.tau * 1e3:.3g} mHz apart, as two ends of a line do not"
-        return f"clocks: {apart}. The clock of {clock.path} may run fast or slow, or be far out"
+        apart = f"run {abs(slope) * rate / math.tau * 1e3:.3g} mHz apart, as two ends of a line do not"
+        return f"clocks: {name} and {bus.voltage} {apart}. The clock of {clock.path} may drift, or be far out"
     if flow is None or abs(turn := float(np.angle(turns[rows].mean()))) < LEAST_TURN:
         return None
     evidence = f"the row fits once {name} is turned by {math.degrees(turn):.1f}°, if the branch's data are right"

@@ -86,7 +86,9 @@ def _by_fields(row: Sequence[Column], names: _Texts, fields: _Texts, spelling: s
     for start in range(len(row) - len(marks) + 1):
         run = {fields[each]: each for each in row[start : start + len(marks)]}
         if run.keys() == set(marks) and len({_kind(each) for each in run.values()}) == 1:
-            unlike = sum(len(set(letters)) > 1 for letters in itertools.zip_longest(*map(names.get, run.values())))
+            unlike = sum(
+                len(set(letters)) > 1 for letters in itertools.zip_longest(*map(names.__getitem__, run.values()))
+            )
             astray = start % 3 if len(row) % 3 == 0 else list(run) != marks
             rank = (_FIELDS if marks[2:] else _PAIR, len({each.circuit for each in run.values()}), unlike, astray)
             yield rank, "", tuple(run[mark] for mark in marks), spelling

@@ -46,14 +46,7 @@ def compare(
     ] = None,
     at: options.At = None,
     rate: options.Rate = options.RATE,
-    noise: Annotated[
-        float | None,
-        options.option(
-            "--noise",
-            "PU",
-            "The standard deviation of each part of each phasor, by default 1e-4; or of each sample, by default 1e-3.",
-        ),
-    ] = None,
+    noise: groups.UsualNoise = None,
     seed: options.Seed = 0,
     flaws: groups.Flaws,
     sampling: groups.Sampling,

@@ -104,13 +104,13 @@ def _entries(recording: Recording, own: Voltage, nominal_hz: float) -> Iterator[
 def _measured(
     recording: Recording, entries: Sequence[Entry], nominal_hz: float
 ) -> tuple[dict[str, Phasors], float, list[str]]:
-    """The first offered channels as phasors in per unit, on the rows of the bus's voltage; their rate; clocks' notes."""
+    """The first offered channels as per-unit phasors on the bus's own rows, their rate, and notes on clocks."""
     own, *others = entries
     bus, grid = Bus(nominal_hz=nominal_hz, voltage=own.name), grid_for(recording, [own.phases], nominal_hz)
     offered = [
         [each for each in others if each.offered and each.size and each.voltage == kind] for kind in (True, False)
     ]
-    values, rate, notes = {}, 0.0, []
+    values, rate, notes = dict[str, Phasors](), 0.0, []
     for entry in (*offered[0][:_MOST_TRIED], *offered[1][:_MOST_TRIED]) if offered[0] else offered[1][:1]:
         with contextlib.suppress(InputError), np.errstate(all="ignore"):
             record = take(recording, {each.name: each.phases for each in (own, entry)}, bus, grid=grid)[0]
