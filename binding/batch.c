@@ -90,7 +90,7 @@ static inline uint32_t put_flags(uint8_t *flags, uint32_t first, uint32_t mask, 
 void batch_lay_out(batch_layout *layout)
 {
     layout->input_size = record_input_size(layout->parts, 1 + layout->neighbors + layout->currents, layout->branches);
-    layout->output_size = record_output_size(layout->parts);
+    layout->output_size = record_output_size(layout->parts, layout->uncertainty);
 }
 
 #define NAME(name)  etabus_##name##_f32

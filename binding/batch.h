@@ -15,7 +15,7 @@ typedef struct {
     const int32_t *lost;
 
     /* Out */
-    double *rho, *omega, *frequency_hz, *rocof_hz_s;
+    double *rho, *omega, *frequency_hz, *rocof_hz_s, *uncertainty_hz; /* the last is NaN where the core gives 0 */
     uint8_t *status;
     double *phasor;      /* pairs; null without samples */
     uint32_t *decisions; /* picked up, tripped and blocked for each row; null without elements */
@@ -35,6 +35,7 @@ void batch_run_samples_q31(chain_state_q31 *chain, const batch *columns, size_t 
  * output records to rows. Each lost frame has a record of its own. */
 typedef struct {
     uint32_t parts, neighbors, currents, branches;
+    bool uncertainty;
     size_t input_size, output_size;
 } batch_layout;
 

@@ -53,6 +53,8 @@ static inline void NAME(store)(const CHAIN(row) * result, const batch *columns, 
     columns->omega[row] = NAME(decode)(estimate->omega, ETABUS_Q_ETA);
     columns->frequency_hz[row] = NAME(decode)(estimate->frequency_hz, ETABUS_Q_FREQUENCY);
     columns->rocof_hz_s[row] = NAME(decode)(estimate->rocof_hz_s, ETABUS_Q_ROCOF);
+    columns->uncertainty_hz[row] =
+        estimate->uncertainty_hz > 0 ? NAME(decode)(estimate->uncertainty_hz, ETABUS_Q_FREQUENCY) : (double)NAN;
     columns->status[row] = (uint8_t)estimate->status;
     if (columns->phasor) {
         columns->phasor[2 * row] = NAME(decode)(result->phasor.re, ETABUS_Q_VOLTAGE);
@@ -78,7 +80,7 @@ void BATCH(run)(CHAIN(state) * chain, const batch *columns, size_t rows)
 {
     static const NAME(frame) nothing;
     NAME(frame) frame = nothing;
-    CHAIN(row) result = {.decision = {0, 0, 0}};
+    CHAIN(row) result = {.decision = {0}};
     for (size_t row = 0; row < rows; row++) {
         for (size_t lost = lost_before(columns, row); lost > 0; lost--) {
             frame = nothing;
@@ -93,7 +95,7 @@ void BATCH(run)(CHAIN(state) * chain, const batch *columns, size_t rows)
 void BATCH(run_samples)(CHAIN(state) * chain, const batch *columns, size_t samples)
 {
     NAME(sample) sample = {.voltage_valid = false};
-    CHAIN(row) result = {.decision = {0, 0, 0}};
+    CHAIN(row) result = {.decision = {0}};
     for (size_t at = 0, row = 0; at < samples; at++) {
         NAME(fill_sample)(&sample, columns, at);
         if (CHAIN(sample)(chain, &sample, &result))

@@ -47,9 +47,12 @@ void BATCH(pack)(const batch_layout *layout, const batch *columns, size_t first,
 #undef PUT
 
 /* Returns whether the record holds a row. */
-static inline bool NAME(get_row)(const uint8_t *bytes, uint32_t parts, CHAIN(row) * row)
+static inline bool NAME(get_row)(const uint8_t *bytes, const batch_layout *layout, CHAIN(row) * row)
 {
+    const uint32_t parts = layout->parts;
     NAME(estimate) *const estimate = &row->estimate;
+    if (layout->uncertainty)
+        get_word(bytes + layout->output_size - sizeof estimate->uncertainty_hz, &estimate->uncertainty_hz);
     bytes = get_word(get_word(bytes, &estimate->rho), &estimate->omega);
     bytes = get_word(get_word(bytes, &estimate->frequency_hz), &estimate->rocof_hz_s);
     estimate->status = get_status(bytes);
@@ -81,8 +84,8 @@ size_t BATCH(unpack)(const batch_layout *layout, const batch *columns, size_t fi
         at += row < rows ? lost_before(columns, row) * layout->output_size : 0;
         if (at + layout->output_size > size)
             break;
-        CHAIN(row) result = {.decision = {0, 0, 0}};
-        if (!NAME(get_row)(records + at, layout->parts, &result))
+        CHAIN(row) result = {.decision = {0}};
+        if (!NAME(get_row)(records + at, layout, &result))
             continue;
         if (row < rows)
             NAME(store)(&result, columns, row);

@@ -26,5 +26,8 @@ builder.set_source(
     sources=[*_files("src/*.c"), "firmware_model/src/chain.c", "binding/batch.c"],
     depends=[*_files("**/*.h"), *map(str, Path("firmware_model/src").glob("*.h")), *_DECLARATIONS],
     include_dirs=["c_core/include", "firmware_model/src", "binding"],
+    define_macros=[
+        ("CHAIN_HISTORY", "ETABUS_HISTORY(ETABUS_MAX_NEIGHBORS, ETABUS_MAX_CURRENTS, 2000)")
+    ],  # 0.2 s at most
     extra_compile_args=["/fp:precise"] if sys.platform == "win32" else _FLAGS,
 )

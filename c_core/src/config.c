@@ -52,6 +52,10 @@ const char *etabus_error_text(etabus_error error)
         return "a device needs a known kind, exponents from -20 to 20, and unmetered branches that share one current";
     case ETABUS_ERROR_MACHINE:
         return "a machine needs a method that is no PLL, and an impedance with x above 0 and no part past 100 pu";
+    case ETABUS_ERROR_DELAY:
+        return "a neighbor's delay must be from 0 to 0.2 s, for the method eta on phasors with measured currents";
+    case ETABUS_ERROR_HISTORY:
+        return "the history has too little room for the longest delay at this rate";
     }
     return "the error is not known";
 }

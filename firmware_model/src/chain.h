@@ -1,9 +1,10 @@
-/* The parts of the core put together as a bus file asks: sampler, device, estimator, elements, exponents, machine.
+/* The parts of the core put together as a bus file asks: sampler, device, estimator, delays, elements and so on.
  *
  * The firmware runs this, and so does the host's binding, which is why every target gives the same result. */
 #ifndef FIRMWARE_CHAIN_H
 #define FIRMWARE_CHAIN_H
 
+#include "etabus/delay.h"
 #include "etabus/device.h"
 #include "etabus/exponents.h"
 #include "etabus/machine.h"
@@ -15,13 +16,19 @@
 #define CHAIN_CHANNELS (1 + ETABUS_MAX_NEIGHBORS + ETABUS_MAX_CURRENTS)
 #endif
 
+/* The entries of history for late neighbors. Delays are for phasors only, so these take the room of the channels. */
+#ifndef CHAIN_HISTORY
+#define CHAIN_HISTORY (32 * CHAIN_CHANNELS)
+#endif
+
 /* The parts beside the estimator. */
 enum {
     CHAIN_SAMPLER = 1,
     CHAIN_RELAY = 2,
     CHAIN_DEVICE = 4,
     CHAIN_EXPONENTS = 8,
-    CHAIN_MACHINE = 16
+    CHAIN_MACHINE = 16,
+    CHAIN_DELAY = 32
 };
 
 /* Nothing that it points to is needed once the chain is configured.
@@ -37,6 +44,7 @@ typedef struct {
     etabus_device_law law;
     etabus_complex_f32 impedance; /* the machine's */
     uint32_t machine_currents;    /* its own, in place of `sensors.in` */
+    float delay_s[ETABUS_MAX_NEIGHBORS];
 } chain_settings;
 
 #define NAME(name)  etabus_##name##_f32

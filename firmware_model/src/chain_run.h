@@ -16,7 +16,21 @@ static etabus_error CHAIN(design)(CHAIN(state) * self, const chain_settings *set
         error = NAME(exponents_design)(&self->exponents_coefficients, &whole, settings->sensors);
     if (error == ETABUS_OK && (self->parts & CHAIN_MACHINE))
         error = NAME(machine_design)(&self->machine_coefficients, &whole, machine, settings->impedance);
+    if (error == ETABUS_OK && (self->parts & CHAIN_DELAY))
+        error = self->parts & CHAIN_DEVICE ? ETABUS_ERROR_DELAY
+                                           : NAME(delay_design)(&self->delay_coefficients, &own, settings->delay_s);
     return error;
+}
+
+/* The parts that can fail on coefficients that this build has designed, for want of room. */
+static etabus_error CHAIN(move_in)(CHAIN(state) * self)
+{
+    if (self->parts & CHAIN_SAMPLER)
+        return NAME(sampler_init)(&self->sampler, &self->sampler_coefficients, self->room.channels, CHAIN_CHANNELS);
+    if (self->parts & CHAIN_DELAY)
+        return NAME(delay_init)(&self->room.late.delay, &self->delay_coefficients, &self->coefficients,
+                                self->room.late.history, CHAIN_HISTORY);
+    return ETABUS_OK;
 }
 
 etabus_error CHAIN(configure)(CHAIN(state) * self, const chain_settings *settings)
@@ -25,8 +39,8 @@ etabus_error CHAIN(configure)(CHAIN(state) * self, const chain_settings *setting
     const bool sampled = (settings->parts & CHAIN_SAMPLER) != 0;
     self->parts = settings->parts;
     etabus_error error = CHAIN(design)(self, settings);
-    if (error == ETABUS_OK && sampled) /* there may be too few channels */
-        error = NAME(sampler_init)(&self->sampler, &self->sampler_coefficients, self->channels, CHAIN_CHANNELS);
+    if (error == ETABUS_OK)
+        error = CHAIN(move_in)(self);
     if (error != ETABUS_OK)
         return error;
     self->samples = sampled ? (uint32_t)(config->rate / config->nominal_hz + 0.5F) : 0;
@@ -36,10 +50,9 @@ etabus_error CHAIN(configure)(CHAIN(state) * self, const chain_settings *setting
 
 void CHAIN(reset)(CHAIN(state) * self)
 {
-    /* None can fail on coefficients that this build has designed. */
+    /* None can fail once the chain is configured. */
     (void)NAME(init)(&self->estimator, &self->coefficients);
-    if (self->parts & CHAIN_SAMPLER)
-        (void)NAME(sampler_init)(&self->sampler, &self->sampler_coefficients, self->channels, CHAIN_CHANNELS);
+    (void)CHAIN(move_in)(self);
     if (self->parts & CHAIN_RELAY)
         (void)NAME(relay_init)(&self->relay, &self->relay_coefficients);
     if (self->parts & CHAIN_DEVICE)
@@ -50,7 +63,7 @@ void CHAIN(reset)(CHAIN(state) * self)
         (void)NAME(machine_init)(&self->machine, &self->machine_coefficients);
     self->status = 0;
     self->place = self->samples;
-    self->seen = (etabus_decision){0, 0, 0};
+    self->seen = (etabus_decision){0};
 }
 
 void CHAIN(frame)(CHAIN(state) * self, NAME(frame) * frame, CHAIN(row) * row)
@@ -58,6 +71,8 @@ void CHAIN(frame)(CHAIN(state) * self, NAME(frame) * frame, CHAIN(row) * row)
     if (self->parts & CHAIN_DEVICE)
         NAME(device_step)(&self->device, frame, self->status);
     NAME(step)(&self->estimator, frame, &row->estimate);
+    if (self->parts & CHAIN_DELAY)
+        NAME(delay_step)(&self->room.late.delay, frame, &row->estimate);
     self->status = row->estimate.status;
     if (self->parts & CHAIN_RELAY)
         NAME(relay_step)(&self->relay, &row->estimate, &row->decision);
@@ -78,7 +93,8 @@ bool CHAIN(sample)(CHAIN(state) * self, const NAME(sample) * sample, CHAIN(row) 
         row->decision.picked_up |= self->seen.picked_up;
         row->decision.tripped |= self->seen.tripped;
         row->decision.blocked |= self->seen.blocked;
-        self->seen = due ? (etabus_decision){0, 0, 0} : row->decision;
+        row->decision.blind |= self->seen.blind;
+        self->seen = due ? (etabus_decision){0} : row->decision;
     }
     if (due)
         row->phasor = NAME(sampler_phasor)(&self->sampler, &self->frame, &row->estimate);

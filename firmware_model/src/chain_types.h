@@ -14,7 +14,14 @@ typedef struct {
     NAME(machine) machine;
     NAME(sampler_coefficients) sampler_coefficients;
     NAME(sampler) sampler;
-    NAME(channel) channels[CHAIN_CHANNELS];
+    NAME(delay_coefficients) delay_coefficients;
+    union {
+        NAME(channel) channels[CHAIN_CHANNELS];
+        struct {
+            NAME(delay) delay;
+            NAME(history) history[CHAIN_HISTORY];
+        } late;
+    } room;
     NAME(frame) frame;
     uint32_t parts;
     uint32_t status;      /* of the last estimate */

@@ -28,6 +28,7 @@ etabus_error engine_configure(engine *self, const settings *wanted)
     if (error != ETABUS_OK)
         return error;
     self->numeric = wanted->numeric;
+    self->uncertainty = wanted->uncertainty;
     self->neighbors = wanted->neighbors;
     self->currents = wanted->currents;
     self->branches = wanted->chain.config.branch_count;
@@ -35,7 +36,7 @@ etabus_error engine_configure(engine *self, const settings *wanted)
     const uint32_t channels = 1 + self->neighbors + self->currents;
     self->flags_size = record_flags_size(channels, self->branches);
     self->input_size = record_input_size(parts, channels, self->branches);
-    self->output_size = record_output_size(parts);
+    self->output_size = record_output_size(parts, self->uncertainty);
     return ETABUS_OK;
 }
 

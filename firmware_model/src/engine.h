@@ -7,6 +7,7 @@
 
 typedef struct {
     uint32_t numeric, neighbors, currents, branches;
+    bool uncertainty;
     size_t flags_size, input_size, output_size; /* in bytes; the flags lead the input */
     union {
         chain_state_f32 f32;

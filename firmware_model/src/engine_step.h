@@ -96,6 +96,8 @@ static void STEP(const engine *self, CHAIN(state) * chain, const firmware_port *
     write_number(output, row->estimate.status, 2);
     write_number(output, ticks & port->timer_mask, 4);
     NAME(write_parts)(output, chain->parts, row, due);
+    if (self->uncertainty)
+        write_word(output, &row->estimate.uncertainty_hz);
 }
 
 #undef NAME

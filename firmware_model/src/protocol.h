@@ -28,7 +28,9 @@ enum {
     SECTION_SENSORS = 5,
     SECTION_DEVICE = 6,
     SECTION_EXPONENTS = 7,
-    SECTION_MACHINE = 8
+    SECTION_MACHINE = 8,
+    SECTION_UNCERTAINTY = 9,
+    SECTION_DELAYS = 10
 };
 
 enum {
@@ -38,7 +40,8 @@ enum {
 
 enum {
     CAN_FLOAT = 1 << NUMERIC_FLOAT,
-    CAN_FIXED = 1 << NUMERIC_FIXED
+    CAN_FIXED = 1 << NUMERIC_FIXED,
+    CAN_UNCERTAINTY = 1 << 2
 };
 
 typedef enum {

@@ -16,10 +16,10 @@ static inline size_t record_input_size(uint32_t parts, uint32_t channels, uint32
     return record_flags_size(channels, branches) + (size_t)channels * (parts & CHAIN_SAMPLER ? 12 : 8);
 }
 
-static inline size_t record_output_size(uint32_t parts)
+static inline size_t record_output_size(uint32_t parts, bool uncertainty)
 {
     return 22U + (parts & CHAIN_SAMPLER ? 9U : 0U) + (parts & CHAIN_RELAY ? 12U : 0U) +
-           (parts & CHAIN_EXPONENTS ? 9U : 0U) + (parts & CHAIN_MACHINE ? 6U : 0U);
+           (parts & CHAIN_EXPONENTS ? 9U : 0U) + (parts & CHAIN_MACHINE ? 6U : 0U) + (uncertainty ? 4U : 0U);
 }
 
 #endif

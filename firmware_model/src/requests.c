@@ -21,7 +21,7 @@ static verdict hello(session *self, reader *body, writer *reply)
 
     write_number(reply, nonce, 4);
     write_number(reply, PROTOCOL_VERSION, 1);
-    write_number(reply, CAN_FLOAT | CAN_FIXED, 4);
+    write_number(reply, CAN_FLOAT | CAN_FIXED | CAN_UNCERTAINTY, 4);
     write_number(reply, MOST_MESSAGE, 2);
     write_number(reply, ETABUS_MAX_NEIGHBORS, 1);
     write_number(reply, ETABUS_MAX_CURRENTS, 1);

@@ -92,6 +92,14 @@ static verdict read_section(settings *self, uint32_t tag, reader *section, uint8
         read_word(section, &chain->impedance.im);
         chain->machine_currents = read_number(section, 4);
         break;
+    case SECTION_UNCERTAINTY:
+        self->uncertainty = true;
+        break;
+    case SECTION_DELAYS:
+        chain->parts |= CHAIN_DELAY;
+        for (uint32_t k = 0; k < self->neighbors; k++)
+            read_word(section, &chain->delay_s[k]);
+        break;
     default:
         *detail = (uint8_t)tag;
         return REFUSED_SECTION;

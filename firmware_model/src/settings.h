@@ -10,6 +10,7 @@
 typedef struct {
     uint32_t numeric;
     uint32_t neighbors, currents; /* how many of each a step carries */
+    bool uncertainty;             /* whether an output record ends with it */
     chain_settings chain;
     etabus_branch branches[ETABUS_MAX_BRANCHES];
     etabus_element elements[ETABUS_MAX_ELEMENTS];

@@ -16,8 +16,9 @@ REPLY, DAMAGED, REFUSAL = 0x80, 0xFE, 0xFF
 MOST_BATCH = 255
 TICKS = slice(18, 22)  # of an output record
 
-_ESTIMATOR, _BRANCHES, _CLASS, _ELEMENTS, _SENSORS, _DEVICE, _EXPONENTS, _MACHINE = range(1, 9)
+_ESTIMATOR, _BRANCHES, _CLASS, _ELEMENTS, _SENSORS, _DEVICE, _EXPONENTS, _MACHINE, _UNCERTAINTY, _DELAYS = range(1, 11)
 _NUMERICS = ("float", "fixed")  # by their number, which is also their capability's bit
+_CAN_UNCERTAINTY = 4
 _NO_SESSION, _SEQUENCE, _TYPE, _MALFORMED, _NOT_CONFIGURED, _SECTION, _CONFIGURATION = range(1, 8)
 
 
@@ -38,6 +39,10 @@ class Identity:
     build: str
     release: str
     most_channels: int | None
+
+    @property
+    def gives_uncertainty(self) -> bool:
+        return bool(self.capabilities & _CAN_UNCERTAINTY)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +71,8 @@ class Configuration:
     exponents: bool = False
     machine: tuple[float, float, int] | None = None
     sections: Mapping[int, bytes] = field(default_factory=dict)
+    uncertainty: bool = False
+    delays_s: Sequence[float] = ()
 
     def encode(self) -> bytes:
         choices = (_NUMERICS.index(self.numeric), self.method, self.neighbors, self.currents)
@@ -83,6 +90,8 @@ class Configuration:
             (_DEVICE, "<B2f", [self.device] if self.device else []),
             (_EXPONENTS, "", [()] if self.exponents else []),
             (_MACHINE, "<2fI", [self.machine] if self.machine else []),
+            (_UNCERTAINTY, "", [()] if self.uncertainty else []),
+            (_DELAYS, "<f", [(delay,) for delay in self.delays_s]),
         ):
             if entries:
                 sections[tag] = b"".join(struct.pack(layout, *entry) for entry in entries)

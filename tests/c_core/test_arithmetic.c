@@ -18,7 +18,7 @@ static double log_step_error(double modulus, double growth, double turn)
     const double angle = uniform(-PI, PI);
     const cplx a = polar(modulus * exp(growth), angle + turn, VOLT);
     const cplx b = polar(modulus, angle, VOLT);
-    const cplx step = log_step(a, b);
+    const cplx step = log_step(&a, &b);
     return hypot(decode(step.re, LOG) - log(modulus_of(a) / modulus_of(b)),
                  remainder(decode(step.im, LOG) - (angle_of(a) - angle_of(b)), 2 * PI));
 }
@@ -27,12 +27,12 @@ static void test_log_step(void)
 {
     for (int round = 0; round < 200000; round++) {
         CHECK(log_step_error(spread(1e-5, 3.5), uniform(-0.07, 0.07), uniform(-0.07, 0.07)) < 1e-7);
-        CHECK(log_step_error(spread(1e-5, 3.5), uniform(-0.1, 0.1), uniform(-PI, PI)) < 3e-6);
+        CHECK(log_step_error(spread(1e-5, 3.5), uniform(-0.1, 0.1), uniform(-PI, PI)) < 1e-6);
     }
     const cplx zero = {0, 0};
     const cplx one = {K(1, VOLT), 0};
-    CHECK(log_step(zero, zero).re == 0 && log_step(zero, zero).im == 0);
-    CHECK(log_step(one, zero).re > K(3, LOG) && log_step(zero, one).re < -K(3, LOG));
+    CHECK(log_step(&zero, &zero).re == 0 && log_step(&zero, &zero).im == 0);
+    CHECK(log_step(&one, &zero).re > K(1.5, LOG) && log_step(&zero, &one).re < -K(1.5, LOG));
 }
 
 static void test_size_and_oscillator(void)

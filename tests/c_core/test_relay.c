@@ -36,7 +36,7 @@ static NAME(estimate) arbitrary(void)
 
 static void test_any_estimates(void)
 {
-    etabus_decision seen = {0, 0, 0};
+    etabus_decision seen = {0};
     for (int round = 0; round < 2000; round++) {
         const etabus_config config = {.nominal_hz = 50, .rate = edgy(10, 10000)};
         const uint32_t count = random_bits() % (ETABUS_MAX_ELEMENTS + 1);
@@ -48,7 +48,7 @@ static void test_any_estimates(void)
         CHECK(NAME(relay_design)(&gains, &config, elements, count) == ETABUS_OK);
         CHECK(NAME(relay_init)(&relay, &gains) == ETABUS_OK);
 
-        etabus_decision last = {0, 0, 0};
+        etabus_decision last = {0};
         const uint32_t spoilt = one_in(2) ? 2 : 50;
         for (int step = 0; step < 200; step++) {
             const NAME(estimate) estimate = one_in(spoilt) ? arbitrary() : steady(uniform(-40, 40), one_in(9));

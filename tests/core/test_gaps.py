@@ -22,7 +22,8 @@ def test_a_gap_is_flagged_and_gives_no_false_frequency(numeric, method, rate, ab
     keep[400 : 400 + absent] = False
     out = run(bus, only(make_record(bus, rate, turning(t, 1.3)), keep), numeric=numeric, method=method)
     assert np.array_equal(out.t, t[keep])
-    assert (out.status[399], out.status[400], out.status[-1]) == (Status.OK, Status.SETTLING, Status.OK)
+    after = Status.OK if absent == 1 and method != "srf-pll" else Status.SETTLING  # the gate has checked that row
+    assert (out.status[399], out.status[400], out.status[-1]) == (Status.OK, after, Status.OK)
     assert worst_mhz(out, 1.3, t[300]) < 0.5
 
 

@@ -73,13 +73,13 @@ def test_a_frequency_element_trips_its_delay_after_the_crossing(measured, kind, 
     assert set(out.extras["pickup"]) == {"", kind}
 
 
-def test_a_jump_freezes_the_timer_for_as_long_as_it_is_held(measured):
+def test_a_jump_does_not_delay_the_trip(measured):
     element = Element(kind="81U", pickup=59.5, delay_s=1.2)
     out = measured((element,), lambda t: turning(t, -1) * jump(40)(t), 2)
     start, end = first(out, "pickup"), first(out, "trip")
     held = np.count_nonzero(~out.trusted[during(out.t, start, end)])
     assert held > 0
-    assert end - start == pytest.approx(1.2 + held / RATE)
+    assert end - start == pytest.approx(1.2)
     assert rows(out, "pickup")[out.t >= start].all()
 
 
@@ -140,9 +140,9 @@ def test_dropping_out_starts_the_timer_again():
     assert rows(out, "trip").tolist() == [0, 0, 0, 0, 0, 0, 0, 1, 1, 0]
 
 
-def test_held_rows_neither_pick_up_nor_drop_out_nor_count():
-    held = np.array([1, 0, 1, 1, 0, 0, 1, 0])
-    out = decided(Element(kind="81U", pickup=59, delay_s=0.02), [50, 58, 60, 50, 58, 58, 60, 60], held=held)
+def test_the_timer_runs_through_held_rows_but_only_a_trusted_one_decides():
+    held = np.array([1, 0, 1, 1, 1, 0, 1, 0])
+    out = decided(Element(kind="81U", pickup=59, delay_s=0.02), [50, 58, 60, 50, 50, 58, 60, 60], held=held)
     assert rows(out, "pickup").tolist() == [0, 1, 1, 1, 1, 1, 1, 0]
     assert rows(out, "trip").tolist() == [0, 0, 0, 0, 0, 1, 1, 0]
 
@@ -190,11 +190,14 @@ def test_any_sequence_follows_the_rules_as_they_are_written(sequence, delay):
     frequency, held, voltage = np.array(sequence, float).T
     element = Element(kind="81U", pickup=59, hysteresis=0.1, delay_s=delay / 100)
     out = decided(element, frequency, held=held, voltage=voltage)
-    count, expected = 0, []  # trusted rows in this spell of being picked up
+    count, tripped, expected = 0, False, []  # rows in this spell of being picked up
     for hz, is_held, size in sequence:
         if size < 0.5:
-            count = 0
-        elif not is_held:
+            count, tripped = 0, False
+        elif is_held:
+            count += count > 0
+        else:
             count = count + 1 if hz < (59.1 if count else 59) else 0
-        expected.append((count > 0, count > delay, size < 0.5))
+            tripped = count > delay
+        expected.append((count > 0, tripped, size < 0.5))
     assert list(zip(*(rows(out, column) for column in ("pickup", "trip", "blocked")), strict=True)) == expected

@@ -72,7 +72,7 @@ def test_a_bad_remote_input_does_no_harm(numeric, channel, spoil):
     record = noisy(bus, neighbors={"C": V * np.exp(-0.3j)})  # a heavy flow, so that the current matters
     SPOILS[spoil](record.channels[channel])
     out = run(bus, record, numeric=numeric)
-    missing = spoil in ("missing", "infinite", "full scale") or (channel == "A" and spoil in ("frozen", "zero"))
+    missing = spoil in ("missing", "infinite", "full scale", "frozen")
     assert flags(out, 1.2, 2) == {"neighbor_lost" if missing else "row_mismatch"}
     assert flags(out, 2.15) == {"ok"}
     assert out.trusted[RATE:].all()
@@ -97,7 +97,8 @@ def test_with_no_source_left_nothing_is_trusted(numeric, spoil):
     SPOILS[spoil](record.channels["A"])
     record.channels["V"][during(T, 0.8, 2.5)] = np.nan
     out = run(bus, record, numeric=numeric)
-    assert flags(out, 1, 2) == {"settling|local_lost|neighbor_lost"}
+    assert not out.trusted[FAULT].any()
+    assert flags(out, 1 + 1 / RATE, 2) == {"settling|local_lost|neighbor_lost"}  # one repeat is no freeze yet
     assert flags(out, 2.1, 2.5) == {"local_lost"}
     assert worst_mhz(out, HZ, 0.5) < 10
 

@@ -37,7 +37,10 @@ def counters(wire, sequence):
 
 def test_the_golden_session(wire):
     (expected,) = Deframer().feed(golden.HELLO_REPLY)
-    assert wire.ask(golden.HELLO).startswith(expected[:-5])  # all up to the build
+    reply = bytearray(wire.ask(golden.HELLO))
+    assert reply[7] == 7  # the capabilities, of which the first release had two
+    reply[7] = 3
+    assert reply.startswith(expected[:-5])  # all up to the build
     assert wire.send(golden.CONFIGURE) == golden.CONFIGURE_REPLY
     settling_at_nominal = struct.pack("<4iH", 0, 0, 60 << 20, 0, 1)
     assert wire.ask(golden.STEP)[:-4] == b"\x84\x02" + settling_at_nominal

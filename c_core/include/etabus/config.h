@@ -62,7 +62,9 @@ typedef enum {
     ETABUS_ERROR_ELEMENT = 15,
     ETABUS_ERROR_SENSORS = 16,
     ETABUS_ERROR_DEVICE = 17,
-    ETABUS_ERROR_MACHINE = 18
+    ETABUS_ERROR_MACHINE = 18,
+    ETABUS_ERROR_DELAY = 19,
+    ETABUS_ERROR_HISTORY = 20
 } etabus_error;
 
 typedef struct {

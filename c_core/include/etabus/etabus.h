@@ -51,6 +51,7 @@ typedef struct {
     uint32_t branches_open;   /* bit k: the breaker of the configuration's branch k is open */
     bool voltage_valid;
     bool discontinuity; /* the phasors' window is known to hold one; if false, the estimator still looks for itself */
+    uint32_t currents_modelled; /* bit k: current[k] follows from a model, as that of device.h, and not from a CT */
 } etabus_frame_f32;
 
 typedef struct {
@@ -62,6 +63,7 @@ typedef struct {
     uint32_t branches_open;
     bool voltage_valid;
     bool discontinuity;
+    uint32_t currents_modelled;
 } etabus_frame_q31;
 
 /* The estimate at the instant of the newest frame. Always finite: rho and omega stay within 400 or 3 times the rate,
@@ -73,6 +75,9 @@ typedef struct {
     float rocof_hz_s;
     uint32_t status;
     etabus_complex_f32 voltage; /* the last that was measured: the local one, or in its place the row's */
+    /* One standard deviation of the error of `frequency_hz`, lag included. It grows while the output is held. A PLL
+     * has none, and gives 0. */
+    float uncertainty_hz;
 } etabus_estimate_f32;
 
 typedef struct {
@@ -82,6 +87,7 @@ typedef struct {
     int32_t rocof_hz_s;
     uint32_t status;
     etabus_complex_q31 voltage;
+    int32_t uncertainty_hz;
 } etabus_estimate_q31;
 
 /* etabus_coefficients_* and etabus_estimator_*. Allocate them anywhere; their fields are not part of the interface. */
@@ -106,8 +112,8 @@ etabus_error etabus_init_q31(etabus_estimator_q31 *estimator, const etabus_coeff
 
 /* Take one frame and give one estimate. Call it once every 1 / rate seconds, for a lost frame too.
  *
- * The estimator must have been started, and no pointer may be null. The time is bounded, and linear in the branches,
- * but an event or a failing input takes several times as long as a quiet frame.
+ * The estimator must have been started, and no pointer may be null. Every step runs the same checks, in a time that
+ * is linear in the branches.
  * The fixed-point step uses integers only, rounds to nearest, saturates instead of wrapping, and gives the same bits
  * on every machine. */
 void etabus_step_f32(etabus_estimator_f32 *estimator, const etabus_frame_f32 *frame, etabus_estimate_f32 *estimate);

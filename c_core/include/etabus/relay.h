@@ -2,7 +2,8 @@
  *
  * An element picks up when its measure passes `pickup`, and drops out when that is back by `hysteresis`. It trips once
  * it has been picked up for `delay_s`, and for as long as it stays so: nothing is latched. A voltage under `block_pu`
- * resets it. Otherwise an estimate that is not trusted changes nothing, not even the timer. */
+ * resets it. Its timer runs on through estimates that are not trusted, but only a trusted one can make it pick up,
+ * trip or drop out. */
 #ifndef ETABUS_RELAY_H
 #define ETABUS_RELAY_H
 
@@ -37,9 +38,13 @@ typedef struct {
     float window_s;
 } etabus_element;
 
+/* An element that is not blocked raises the alarm when it has had no trusted estimate for longer than this. */
+#define ETABUS_BLIND_MS 200
+
 /* Bit k is element k. */
 typedef struct {
     uint32_t picked_up, tripped, blocked;
+    uint32_t blind; /* the alarm: the bus is live, and the element cannot protect it */
 } etabus_decision;
 
 /* etabus_relay_coefficients_* and etabus_relay_*. Their fields are not part of the interface. */

@@ -22,6 +22,9 @@
  *   rough(wide, shift)   rounded at bit 32, so a shift of less leaves low bits zero. The result must fit
  *   capped(wide, shift, bits)  rounded, and where it would pass 2^bits as an integer, about that
  *   bounded(a, bits)     likewise of a `num`
+ *   rounded(wide, shift)  to the nearest. The result must fit
+ *   fraction_of(a, b)    a / b as a UNIT, where `a` is no larger than `b` in magnitude, and `b` is not negative
+ *   lift(a, bits), common_headroom(a, b)  scale the parts of two complex numbers alike, as far as they fit
  *   lower(a, bits)       the same value in a format with so many fewer bits
  */
 #ifndef ETABUS_ARITH_H
@@ -86,6 +89,12 @@ static FIXED_APART num divide(num a, num b, int shift)
     return over(a, invert(b), shift);
 }
 
+/* `scale` times a / b, for `a` and `b` as `fraction_of` takes them. */
+static INLINE num scaled_fraction(num a, num b, num scale)
+{
+    return share(scale, fraction_of(a, b));
+}
+
 /* Part by part: a compiler may move a whole struct through the stack, or call memcpy for it. */
 static INLINE void copy(cplx *to, const cplx *from)
 {
@@ -96,6 +105,12 @@ static INLINE void copy(cplx *to, const cplx *from)
 static INLINE cplx cadd(cplx a, cplx b)
 {
     return (cplx){a.re + b.re, a.im + b.im};
+}
+
+/* `cadd` that saturates. */
+static inline cplx sum_of(cplx a, cplx b)
+{
+    return (cplx){add(a.re, b.re), add(a.im, b.im)};
 }
 
 static INLINE cplx csub(cplx a, cplx b)

@@ -50,6 +50,11 @@ static INLINE num rough(wide a, int shift)
     return a;
 }
 
+static INLINE num rounded(wide a, int shift)
+{
+    return rough(a, shift);
+}
+
 static INLINE num narrow(wide a)
 {
     return a;
@@ -70,6 +75,18 @@ static INLINE num lower(num a, int bits)
 {
     (void)bits;
     return a;
+}
+
+static INLINE num lift(num a, int bits)
+{
+    return lower(a, bits);
+}
+
+static INLINE int common_headroom(cplx a, cplx b)
+{
+    (void)a;
+    (void)b;
+    return 0;
 }
 
 static INLINE num magnitude(num a)
@@ -105,6 +122,11 @@ static INLINE num over(num a, inverse b, int shift)
 {
     (void)shift;
     return a * b;
+}
+
+static INLINE num fraction_of(num a, num b)
+{
+    return a / (b + 1e-30F);
 }
 
 static INLINE cplx cratio(cplx a, cplx b)

@@ -103,11 +103,16 @@ static inline num mul(num a, num b, int shift)
     return saturate((product(a, b) + (INT64_C(1) << (shift - 1))) >> shift);
 }
 
-static INLINE num narrow(wide a)
+static INLINE num rounded(wide a, int shift)
 {
-    const wide result = (a + (INT64_C(1) << 29)) >> 30;
+    const wide result = (a + (INT64_C(1) << (shift - 1))) >> shift;
     ETABUS_ASSERT(result == saturate(result));
     return (num)result;
+}
+
+static INLINE num narrow(wide a)
+{
+    return rounded(a, 30);
 }
 
 static inline num part(num a, num fraction)
@@ -149,6 +154,17 @@ static INLINE int headroom(int32_t a)
 #endif
 }
 
+/* No part may be the most negative integer. */
+static INLINE int common_headroom(cplx a, cplx b)
+{
+    return headroom(magnitude(a.re) | magnitude(a.im) | magnitude(b.re) | magnitude(b.im) | 1);
+}
+
+static INLINE num lift(num a, int bits)
+{
+    return (num)((uint32_t)a << bits);
+}
+
 /* 2^60 / a, for `a` from 2^30 up. A 32-bit division gives 15 bits, and one Newton step the rest. */
 static INLINE int32_t reciprocal(int32_t a)
 {
@@ -169,12 +185,19 @@ static inline num over(num a, inverse b, int shift)
     return mul(a, b.mantissa, b.shift - shift);
 }
 
+static APART num fraction_of(num a, num b)
+{
+    ETABUS_ASSERT(magnitude(a) <= b);
+    const int bits = headroom(b | 1);
+    return narrow(product(lift(a, bits), reciprocal(lift(b, bits) | INT32_C(1) << 30)));
+}
+
 /* Its error is under 1e-8, and 3e-8 of its size. No part may be the most negative integer. */
 static APART cplx cratio(cplx a, cplx b)
 {
-    const int bits = headroom(magnitude(a.re) | magnitude(a.im) | magnitude(b.re) | magnitude(b.im) | 1);
-    const cplx top = {(num)((uint32_t)a.re << bits), (num)((uint32_t)a.im << bits)};
-    const cplx under = {(num)((uint32_t)b.re << bits), (num)((uint32_t)b.im << bits)};
+    const int bits = common_headroom(a, b);
+    const cplx top = {lift(a.re, bits), lift(a.im, bits)};
+    const cplx under = {lift(b.re, bits), lift(b.im, bits)};
     const int32_t norm = (int32_t)((product(under.re, under.re) + product(under.im, under.im)) >> 33);
     if (norm < INT32_C(1) << 27)
         return (cplx){a.re | a.im ? INT32_C(1) << 30 : 0, 0};
@@ -205,7 +228,7 @@ static inline int32_t to_integer(num a, int format)
 
 static inline num from_float(float a, int format)
 {
-    const float scaled = a * (float)(INT32_C(1) << (format - 16)) * 65536.0F;
+    const float scaled = a * (float)(INT32_C(1) << format / 2) * (float)(INT32_C(1) << (format + 1) / 2);
     return (num)(scaled < 0 ? scaled - 0.5F : scaled + 0.5F);
 }
 

@@ -80,9 +80,4 @@ static APART cplx product_of(cplx a, cplx b, int shift)
                   add(mul(a.re, b.im, shift), mul(a.im, b.re, shift))};
 }
 
-static inline cplx sum_of(cplx a, cplx b)
-{
-    return (cplx){add(a.re, b.re), add(a.im, b.im)};
-}
-
 #endif

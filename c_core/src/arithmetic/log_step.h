@@ -1,62 +1,59 @@
-/* The step in ln v from one phasor to the next, with no logarithm, arctangent or unwrapping:
- * ln(a / b) = 2 atanh(z), where z = (a - b) / (a + b). */
+/* The step in ln v from one phasor to the next, with no unwrapping, and in the same time for a step of any size. */
 #ifndef ETABUS_LOG_STEP_H
 #define ETABUS_LOG_STEP_H
 
 #include "arith.h"
 
-/* Bring a LOG of up to 8 back within pi: the angle by whole turns, the magnitude by force. */
-static APART cplx fold(cplx a)
+/* Bring a LOG of up to 8 back within pi, by a whole turn. */
+static INLINE num wrap(num a)
 {
-    if (is_small(a, K(PI, LOG)))
+    if (is_inside(a, K(PI, LOG)))
         return a;
-    if (!is_inside(a.im, K(PI, LOG)))
-        a.im += a.im > 0 ? -K(2 * PI, LOG) : K(2 * PI, LOG);
-    return (cplx){clamp(a.re, K(PI, LOG)), a.im};
+    return a > 0 ? a - K(2 * PI, LOG) : a + K(2 * PI, LOG);
 }
 
-/* For a step of any size: turn `b` by quarters to within 45 degrees of `a`, and take six terms. */
-static APART cplx wide_step(num a_re, num a_im, num b_re, num b_im)
+/* The real part is wrapped as the angle is. No voltage that can be measured steps so far. */
+static INLINE cplx cwrap(cplx a)
 {
-    const cplx a = {a_re, a_im};
-    cplx b = {b_re, b_im};
-    static const num factors[] = {K(2.0 / 9, LOG), K(2.0 / 7, LOG), K(2.0 / 5, LOG), K(2.0 / 3, LOG), K(2, LOG)};
-    const wide along = real_product(a, conjugate(b));
-    const wide across = imaginary_product(a, conjugate(b));
-    const bool behind = along + across < 0;
-    num turn = 0;
-    if (behind != (along - across < 0)) {
-        b = (cplx){-b.im, b.re};
-        turn = K(PI / 2, LOG);
-    }
-    if (behind) {
-        b = (cplx){-b.re, -b.im};
-        turn -= K(PI, LOG);
-    }
-    const cplx z = cratio(csub(a, b), cadd(a, b));
-    const cplx square = cshare(z, z);
-    cplx sum = {K(2.0 / 11, LOG), 0};
-    for (unsigned k = 0; k < sizeof factors / sizeof *factors; k++) {
-        sum = cshare(sum, square);
-        sum.re += factors[k];
-    }
-    sum = cshare(sum, z);
-    return fold((cplx){sum.re, sum.im + turn});
+    return (cplx){wrap(a.re), wrap(a.im)};
 }
 
-/* ln(a / b) as a LOG, for any angle, of VOLTs whose parts are under 4. It is good to 1e-7 while the step is under 0.1,
- * and to 3e-6 while the magnitudes are close. Very different ones give too small a result, and zero a finite one. */
-static INLINE cplx log_step(cplx a, cplx b)
+/* The angle of x + jy as a LOG, good to 2e-8 in fixed point. Eighths of a turn leave at most 22.5 degrees to a minimax
+ * polynomial. The sum of the parts' magnitudes must fit. */
+static INLINE num arctangent(num x, num y)
 {
-    const cplx z = cratio(csub(a, b), cadd(a, b));
-    if (!is_small(z, K(0.04, UNIT)))
-        return wide_step(a.re, a.im, b.re, b.im);
-    /* Two terms, as z (2 + 2 z^2 / 3). */
-    const num square = rough(product(z.re, z.re) + product(z.im, -z.im), 32);
-    const num cross = rough(product(z.re, z.im), 32);
-    const cplx factor = {K(2, 29) + rough(product(square, K(2.0 / 3, UNIT)), 29),
-                         rough(product(cross, K(4.0 / 3, UNIT)), 29)};
-    return (cplx){rough(real_product(factor, z), 31), rough(imaginary_product(factor, z), 31)};
+    const num high = most(magnitude(x), magnitude(y));
+    const num low = least(magnitude(x), magnitude(y));
+    const bool turned = low > share(high, K(0.41421356, UNIT));
+    const num t = fraction_of(turned ? low - high : low, turned ? low + high : high);
+    const num square = share(t, t);
+    num sum = share(square, K(0.07901518659, UNIT)) - K(0.13824116921, UNIT);
+    sum = share(square, sum) + K(0.19971847163, UNIT);
+    sum = share(square, sum) - K(0.33332755765, UNIT);
+    num angle = rough(product(t, share(square, sum) + ONE), 32) + (turned ? K(PI / 4, LOG) : 0);
+    if (magnitude(y) > magnitude(x))
+        angle = K(PI / 2, LOG) - angle;
+    if (x < 0)
+        angle = K(PI, LOG) - angle;
+    return y < 0 ? -angle : angle;
+}
+
+/* ln(a / b) as a LOG, of phasors whose parts are under 4 as VOLTs. The real part is atanh z, where z is the difference
+ * of their squares over the sum. It is good to 2e-8 for a step of up to 0.1, and never passes 1.54. */
+static APART cplx log_step(const cplx *now, const cplx *before)
+{
+    const int bits = common_headroom(*now, *before) - 1;
+    const cplx a = {lift(now->re, bits), lift(now->im, bits)};
+    const cplx b = {lift(before->re, bits), lift(before->im, bits)};
+    const cplx change = csub(a, b);
+    const num across = rough(imaginary_product(change, conjugate(b)), 32);
+    const num along = rough(real_product(a, conjugate(b)), 32);
+    const num growth = rough(real_product(change, conjugate(cadd(a, b))), 32);
+    const num total = rough(real_product(change, conjugate(change)), 32) + along + along;
+    const num z = fraction_of(clamp(growth, total), total);
+    const num square = share(z, z);
+    const num series = share(square, share(square, K(1.0 / 5, UNIT)) + K(1.0 / 3, UNIT)) + ONE;
+    return (cplx){rough(product(z, series), 32), arctangent(along, across)};
 }
 
 #endif

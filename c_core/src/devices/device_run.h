@@ -100,6 +100,7 @@ void NAME(device_step)(NAME(device) * device, NAME(frame) * frame, uint32_t stat
 {
     const NAME(device_coefficients) *const gains = device->coefficients;
     frame->currents_valid &= ~bit(gains->current);
+    frame->currents_modelled = bit(gains->current);
     outflow flow;
     const bool whole = outflow_read(&gains->outflow, frame, &flow);
     if (whole && frame->branches_open != device->open) {

@@ -1,4 +1,4 @@
-/* A third-order tracker of one part of ln v: its level, its speed (rho or omega) and its acceleration.
+/* An adaptive alpha-beta-gamma filter of one part of ln v: its level, its speed (rho or omega) and its acceleration.
  *
  * It never holds the level itself, only the residual from the measured one, so nothing grows or drifts. One number,
  * the bandwidth, sets all three gains. It narrows as a least-squares fit does with more samples, and widens while the
@@ -6,100 +6,90 @@
 #ifndef ETABUS_AXIS_H
 #define ETABUS_AXIS_H
 
-#include "../arithmetic/arith.h"
-#include "tuning.h"
+#include "noise.h"
 
-/* Fixed point holds what a step adds to the speed to these powers of two, so that no sum overflows. */
+/* Fixed point holds these to powers of two, so that no sum overflows. */
 enum {
     SPEED_STEP_BITS = SPEED + 5,
     ACCEL_STEP_BITS = ACCEL + 13,
     ACCEL_BITS = ACCEL + 14,
-    EXPECTED_BITS = LOG + 2
+    EXPECTED_BITS = LOG + 2,
+    SCATTER_BITS = SPEED + 6,
+    MOST_SCORE = 8 /* times the noise: a larger innovation adds no more to the bias */
 };
 
 /* Half of what the acceleration adds to the speed in a step. */
-static INLINE num half_gain(const NAME(axis) * axis, const NAME(coefficients) * gains)
+static INLINE num half_gain(const NAME(axis) * self, const NAME(coefficients) * gains)
 {
-    return capped(product(axis->accel, gains->tracker.half_period), ACCEL + TIME - SPEED, SPEED_STEP_BITS);
+    return capped(product(self->accel, gains->tracker.half_period), ACCEL + TIME - SPEED, SPEED_STEP_BITS);
 }
 
-/* The change of level that the next step should bring, as a LOG, and the speed after it, which is left unlimited. */
-static INLINE num axis_predict(const NAME(axis) * axis, const NAME(coefficients) * gains, num *speed)
+/* Go on by a step, and return the change of level that it should bring, as a LOG. */
+static INLINE num axis_predict(NAME(axis) * self, const NAME(coefficients) * gains)
 {
-    const num half = half_gain(axis, gains);
-    const num middle = axis->speed + half;
-    *speed = middle + half;
+    const num half = half_gain(self, gains);
+    const num middle = self->speed + half;
+    self->speed = clamp(middle + half, gains->limit);
     return capped(product(middle, gains->period), SPEED + TIME - LOG, EXPECTED_BITS);
 }
 
-static INLINE void axis_correct(NAME(axis) * axis, num innovation)
+/* The largest innovation that noise and the recent motion explain. A wide bandwidth predicts less well. */
+static INLINE num axis_gate(const NAME(axis) * self, const NAME(tracker_gains) * gains, num noise)
 {
-    const num push = capped(product(innovation, axis->push), LOG + RATE - SPEED, SPEED_STEP_BITS);
-    axis->speed += push;
-    axis->accel =
-        bounded(axis->accel + capped(product(push, axis->lean), SPEED + RATE - ACCEL, ACCEL_STEP_BITS), ACCEL_BITS);
-    axis->residual = rough(product(innovation, axis->keep), 31);
-    axis->drift += innovation;
+    const num scatter = noise + share(noise, share(self->bandwidth, gains->gate_gain)) * 2;
+    return scatter * (num)GATE + self->motion * (num)GATE_MOTION + gains->calm;
 }
 
-/* Work out the gains for a bandwidth. `rate` is less than the steps' own if the next innovation builds up over several.
- */
-static APART void axis_tune(NAME(axis) * axis, num u, num rate)
+/* The standard deviation that noise gives the speed. It goes as the bandwidth to the 1.5, which this parabola follows,
+ * up to that of the phasors' own slope. */
+static INLINE num scatter_of(const NAME(tracker_gains) * gains, num noise, num u)
 {
-    const num rad_s = share(rate, u);
-    axis->bandwidth = u;
-    axis->keep = rough(product(ONE - u, ONE - u), 2 * UNIT - 31);
-    axis->push = share(rad_s + rad_s, u);
-    axis->lean = share(least(rad_s, K(ACCEL_RAD_S, RATE)), K(ACCEL_GAIN / 2, UNIT) + share(u, K(0.25, UNIT)));
+    const num shape = least(share(u, u + K(0.14, UNIT)), gains->most_shape);
+    return capped(product(noise, share(gains->scatter_gain, shape)), LOG + COARSE - SPEED, SCATTER_BITS);
 }
 
 /* Start from a first difference. */
-static APART void axis_anchor(NAME(axis) * axis, const NAME(estimator) * self, num step)
+static INLINE void axis_anchor(NAME(axis) * self, const NAME(coefficients) * gains, num step, num noise)
 {
-    const NAME(coefficients) *const gains = self->coefficients;
-    axis->accel = rough(product(axis->accel, K(ACCEL_KEPT, UNIT)), UNIT);
-    axis->speed = clamp(add(mul(step, gains->rate, LOG + RATE - SPEED), half_gain(axis, gains)), gains->limit);
-    axis->residual = axis->bias = axis->drift = 0;
-    axis->tick = self->tracker.tick;
-    axis->guard = most(times(self->tracker.scatter, K(GUARD, GAIN)), K(GUARD_FREE, SPEED));
-    axis_tune(axis, K(REOPENED, UNIT), gains->rate);
+    self->accel = share(self->accel, K(ACCEL_KEPT, UNIT));
+    self->speed = clamp(add(mul(step, gains->rate, LOG + RATE - SPEED), half_gain(self, gains)), gains->limit);
+    self->residual = self->bias = self->motion = 0;
+    self->bandwidth = K(WIDEST, UNIT);
+    self->scatter = scatter_of(&gains->tracker, noise, K(WIDEST, UNIT));
 }
 
-/* Set the bandwidth from the innovations since it was last set. */
-static APART void axis_adapt(NAME(axis) * axis, const NAME(estimator) * self)
+/* Correct by the innovation, which is in the residual. `dilution` is under one if it built up over lost frames. */
+static INLINE void axis_correct(NAME(axis) * self, const NAME(coefficients) * gains, num dilution)
 {
-    const NAME(tracker_state) *const tracker = &self->tracker;
-    const uint32_t ticks = tracker->tick - axis->tick;
-    const num u = axis->bandwidth;
-    const num score = capped(product(axis->drift, tracker->per_noise), LOG + COARSE - GAIN, GAIN + 6);
-    axis->tick = tracker->tick;
-    axis->drift = 0;
-    if (ticks > 1 && u >= K(CALM, UNIT)) /* a class's wide floor has long forgotten them */
-        return;
-
-    const num steps = (num)ticks;
-    const num passed = u * steps;
-    const num seen = clamp(score - share(score, u), ticks > 1 ? K(2 * BIAS_MOST, GAIN) : K(BIAS_MOST, GAIN));
-    num bias = axis->bias + share(share(seen, u) - share(axis->bias, passed), K(BIAS_SPEED, UNIT));
-    const num widening =
-        least(capped(product(share(bias, K(WIDENING, UNIT)) * steps, bias), 2 * GAIN - UNIT, UNIT), ONE);
-    axis->bias = bias - share(bias, share(widening, K(BIAS_SPENT, UNIT)));
-    const num next = u + share(u, widening - share(passed, K(NARROWING, UNIT)));
-    axis_tune(axis, least(most(next, self->coefficients->tracker.narrowest), K(WIDEST, UNIT)),
-              self->coefficients->rate);
-
-    /* The scatter of the speed goes as u to the 1.5, which this parabola follows closely enough. */
-    const num steady = share(tracker->scatter, share(share(u, K(GUARD_WIDE / 2, UNIT)), u + K(GUARD_KNEE, UNIT)));
-    const num fading = axis->guard - share(axis->guard, share(passed, K(GUARD_FALL, UNIT)));
-    axis->guard = most(most(fading, add(steady, steady)), K(GUARD_FREE, SPEED));
+    const num u = self->bandwidth;
+    const num rad_s = share(gains->rate, u);
+    const num innovation = share(self->residual, dilution);
+    const num gamma = share(least(rad_s, K(ACCEL_RAD_S, RATE)), K(ACCEL_GAIN, UNIT) + share(u, K(0.25, UNIT)));
+    const num faster = capped(product(innovation, share(rad_s + rad_s, u)), LOG + RATE - SPEED, SPEED_STEP_BITS);
+    self->speed = clamp(self->speed + faster, gains->limit);
+    self->accel =
+        bounded(self->accel + capped(product(faster, gamma), SPEED + RATE - ACCEL, ACCEL_STEP_BITS), ACCEL_BITS);
+    self->motion += share(magnitude(innovation) - self->motion, gains->tracker.motion_gain);
+    self->residual = part(self->residual, share(ONE - u, ONE - u));
 }
 
-/* Move the output only as far as the speed is surely away from it. A wide bandwidth then shows real changes at once,
- * but not its noise. */
-static inline num axis_output(const NAME(axis) * axis, num last)
+/* Set the bandwidth from an innovation. However the signal moves, noise may not scatter the speed past its limit. */
+static INLINE void axis_adapt(NAME(axis) * self, const NAME(tracker_gains) * gains, num innovation, num noise)
 {
-    const num play = axis->guard - K(GUARD_FREE, SPEED);
-    return least(most(last, add(axis->speed, -play)), add(axis->speed, play));
+    const num u = self->bandwidth;
+    const num most_innovation = noise * MOST_SCORE;
+    const num score = scaled_fraction(clamp(share(innovation, share(ONE - u, gains->bias_gain)), most_innovation),
+                                      most_innovation, K(MOST_SCORE, GAIN));
+    const num bias = self->bias + share(score - self->bias, share(u, K(BIAS_SPEED, UNIT)));
+    const num widening = least(capped(product(share(bias, K(WIDENING, UNIT)), bias), 2 * GAIN - UNIT, UNIT), ONE);
+    self->bias = bias - share(bias, share(widening, K(BIAS_SPENT, UNIT)));
+    const num wanted = most(u + share(u, widening - share(u, K(NARROWING, UNIT))), gains->narrowest);
+
+    const num excess = least(self->scatter, K(2 * MOST_SCATTER, SPEED));
+    const num room = K(0.5, UNIT) - rounded(product(excess, K(0.5 / MOST_SCATTER, GAIN)), SPEED + GAIN - UNIT);
+    const num allowed = u + share(u, most(room, -share(u, K(NARROWING, UNIT)) * 3));
+    self->bandwidth = least(least(wanted, allowed), K(WIDEST, UNIT));
+    self->scatter = scatter_of(gains, noise, self->bandwidth);
 }
 
 #endif

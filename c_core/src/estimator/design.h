@@ -3,6 +3,11 @@
 #define ETABUS_DESIGN_H
 
 #include "setup.h"
+#include "tuning.h"
+
+enum {
+    FEWEST_STEPS = 3 /* of anything that is to be confirmed: two fix a ramp, and the third checks it */
+};
 
 static float modulus(etabus_complex_f32 a)
 {
@@ -37,28 +42,32 @@ static etabus_error check_branches(const etabus_config *config, float *total)
     return *total < WEAKEST_ROW || weakest < *total * WEAKEST_BRANCH ? ETABUS_ERROR_RANGE : ETABUS_OK;
 }
 
-static etabus_error design_row(NAME(row_gains) * row, const etabus_config *config, float rate, float noise)
+static etabus_error design_row(NAME(coefficients) * gains, const etabus_config *config, float rate, float noise)
 {
     float total = 0;
     const etabus_error error = check_branches(config, &total);
     if (error != ETABUS_OK)
         return error;
 
-    /* With every part at its limit, a group's current is then under 2, and a sum of voltages under 1.5. */
+    /* With every part at its limit, the currents are then under 2 together, and a sum of voltages under 1.5. */
     const float gain = 1 / (4 * total);
+    const float slack = (float)GATE * noise;
+    NAME(row_gains) *const row = &gains->row;
     row->current_gain = from_float(gain, GAIN);
-    row->current_noise = from_float(smaller(8 * noise * gain, 1), VOLT);
-    row->flow_noise = lower(from_float(12 * noise, AMP), AMP - FLOW);
-    row->reach = from_float(smaller((float)OFFSET_MOST * noise, 0.05F), VOLT);
-    row->leap = from_float((float)LEAP * larger(noise, 1e-4F), VOLT);
-    row->rest_steps = steps_in((float)REST_S, rate, 30);
-    row->margin = from_float((float)RESIDUAL_MARGIN + 8 * noise, VOLT);
-    row->most = from_float((float)RESIDUAL_MOST + 8 * noise, VOLT);
-    row->probation_steps = steps_in((float)PROBATION_S, rate, 3);
-    row->learning = from_float(1 / ((float)RESIDUAL_S * rate), UNIT);
+    row->current_noise = from_float(smaller(slack * gain, 1), VOLT);
+    row->margin = from_float((float)RESIDUAL_MARGIN + 2 * slack, VOLT);
+    row->most = from_float((float)RESIDUAL_MOST + 2 * slack, VOLT);
+    row->probation_steps = steps_in((float)RECENT_S, rate, FEWEST_STEPS);
+    row->learning = from_float(1 / ((float)USUAL_S * rate), UNIT);
+    gains->vote = (NAME(vote_gains)){
+        .probation_steps = row->probation_steps,
+        .latest_steps = steps_in((float)LATEST_S, rate, FEWEST_STEPS),
+        .fading = gains->blend.fading,
+        .current_noise = from_float(smaller(slack / total, 1), LOG),
+    };
     uint32_t terms = 0;
     for (uint32_t current = 0; current < ETABUS_MAX_CURRENTS; current++) {
-        NAME(group) group = {.current = current};
+        NAME(group) group = {.current = current, .first = terms};
         etabus_complex_f32 mutual[ETABUS_MAX_NEIGHBORS] = {{0, 0}};
         float limit = 0;
         for (uint32_t b = 0; b < config->branch_count; b++) {
@@ -68,13 +77,13 @@ static etabus_error design_row(NAME(row_gains) * row, const etabus_config *confi
             row->term[terms++] =
                 (NAME(term)){bit(b), branch->neighbor, scaled(branch->y_self, gain), scaled(branch->y_mutual, -gain)};
             row->neighbors |= bit(branch->neighbor);
-            group.terms++;
+            group.end = terms;
             group.branches |= bit(b);
             mutual[branch->neighbor].re += branch->y_mutual.re * gain;
             mutual[branch->neighbor].im += branch->y_mutual.im * gain;
             limit += 2 * (float)MOST_VOLTAGE * strength(branch);
         }
-        if (!group.terms)
+        if (!group.branches)
             continue;
         float variance = gain * gain;
         for (uint32_t k = 0; k < ETABUS_MAX_NEIGHBORS; k++)
@@ -86,11 +95,11 @@ static etabus_error design_row(NAME(row_gains) * row, const etabus_config *confi
     return ETABUS_OK;
 }
 
-static void design_tracker(NAME(coefficients) * gains, const timing *times, float noise)
+static void design_tracker(NAME(coefficients) * gains, const etabus_config *config, const timing *times, float noise)
 {
-    NAME(tracker_gains) *const tracker = &gains->tracker;
     const float rate = times->rate;
     const float period = 1 / rate;
+    const uint32_t window = steps_in(times->window_s, rate, 0);
     /* The steps over which a triangular window makes the noise alike. */
     const float alike = larger(0.75F * times->window_s * rate, 1);
     const float half = root(alike, 2);
@@ -99,36 +108,32 @@ static void design_tracker(NAME(coefficients) * gains, const timing *times, floa
     /* The best bandwidth of a third-order tracker goes as the sixth root of the density of the noise. */
     const float quiet = (1e-4F / noise) * (1e-4F / noise) * rate / (240 * alike);
     const float narrowest = (float)NARROWEST_RAD_S * root(root(quiet, 2), 3) * period;
-    tracker->narrowest = from_float(smaller(narrowest / (1 + narrowest / 2), (float)REOPENED), UNIT);
-    tracker->half_period = from_float(period / 2, TIME);
-    gains->row.patrol_steps = (uint32_t)smaller((float)PATROL_S * rate, PATROL_STEPS);
-    tracker->calm = K(CALM, UNIT);
-    tracker->window_steps = steps_in(times->window_s, rate, 0);
-    tracker->wary_steps = steps_in((float)WARY_S, rate, 5);
-    tracker->bias_gain = from_float(1 / quarter, UNIT);
-    tracker->gate_gain = from_float(1 / (half * quarter), UNIT);
-    /* A fast rate gives noise more draws in the time that a guard lasts. */
-    const float draws = 1 + (float)GUARD_FAST * larger(1 - 1000 / rate, 0);
-    tracker->guard_gain = from_float(1.414F * draws * rate / (half * quarter), RATE);
-    tracker->least_slack = from_float((float)SLACK_CALM * period * period, LOG);
-    tracker->most_slack = from_float((float)SLACK_EVENT * period * period, LOG);
-    tracker->slack_rise =
-        from_float(smaller(period / ((float)SLACK_RISE_S + (float)SLACK_WINDOWS * times->window_s), 0.3F), UNIT);
-    tracker->learning = from_float(smaller(period / (float)NOISE_S, 1.0F / 32), UNIT);
-
-    /* A straight line through n samples has a slope within noise * rate * root(12 / n^3): wait for 10 mHz or so. */
-    const float scatter = noise * rate / 0.06F;
-    const float fitted = 2 * root(12 * scatter * scatter * alike, 3) * period;
-    tracker->start_steps = gains->settle_steps = steps_in(larger((float)SETTLE_S, fitted), rate, 3);
+    gains->tracker = (NAME(tracker_gains)){
+        .window_steps = window,
+        .settle_steps = steps_in(larger((float)SETTLE_S, times->window_s / 2), rate, FEWEST_STEPS - 1),
+        .stride_steps = window > 1 ? window / 2 : 1,
+        .stuck_steps = 2 * window + steps_in((float)RECENT_S, rate, 3 * FEWEST_STEPS),
+        .half_period = from_float(period / 2, TIME),
+        .narrowest = from_float(smaller(narrowest / (1 + narrowest / 2), (float)WIDEST), UNIT),
+        .bias_gain = from_float(1 / quarter, UNIT),
+        .gate_gain = from_float(1 / (half * quarter), UNIT),
+        .noise_gain = from_float(window > 1 ? 0.25F : 0.2F, UNIT),
+        .motion_gain = from_float(period / (period + (float)SETTLE_S + 2 * times->window_s), UNIT),
+        .scatter_gain = from_float(smaller(1.7F * rate * half, 1e6F), COARSE),
+        .most_shape = from_float(1.08F / alike, UNIT),
+        .calm = from_float((float)CALM_ACCEL * period * period, LOG),
+        .event = from_float((float)EVENT_ACCEL * period * period, LOG),
+    };
+    gains->blend =
+        (NAME(blend_gains)){from_float(period / (period + (float)RECENT_S), UNIT), from_float(3.2F / half, GAIN)};
+    /* A frozen converter gives the sampler no voltage, and a test set's samples give it the same phasor each time. */
+    const bool can_freeze = !times->samples && config->noise >= (float)LEAST_NOISE;
+    gains->lively_steps = can_freeze ? window + LIVELY_STEPS : UINT32_MAX;
     if (times->samples) {
-        tracker->narrowest = from_float((float)(times->pmu_class == ETABUS_CLASS_P ? NARROWEST_P : NARROWEST_M), UNIT);
-        tracker->calm = tracker->narrowest + K(0.01, UNIT);
-        tracker->ring_steps = (uint32_t)(RING_CYCLES * ETABUS_FRAMES_A_CYCLE);
-        tracker->start_steps = 3;
-        tracker->fill_steps = times->window_blocks;
-        gains->settle_steps = (uint32_t)(RING_SETTLE_CYCLES * ETABUS_FRAMES_A_CYCLE);
-        tracker->least_slack =
-            from_float((float)(times->pmu_class == ETABUS_CLASS_P ? SLACK_P : SLACK_M) * period * period, LOG);
+        gains->tracker.narrowest = from_float(times->pmu_class == ETABUS_CLASS_P ? 0.4F : 0.22F, UNIT);
+        gains->tracker.ring_steps = ETABUS_FRAMES_A_CYCLE / 2;
+        gains->tracker.settle_steps = 5;
+        gains->fill_steps = times->window_blocks;
     }
 }
 
@@ -146,16 +151,20 @@ static etabus_error design_pll(NAME(coefficients) * gains, const etabus_config *
     /* Jury's test of the sampled loop. */
     if (lag * (2 * p + i) >= 4 * (2 - lag) || lag * p <= (1 - lag) * i || turn >= 2 || p >= 3 || proportional >= 32000)
         return ETABUS_ERROR_UNSTABLE;
+    const float slowest = natural * smaller(config->damping, 0.5F / config->damping);
     gains->pll = (NAME(pll_gains)){
-        from_float(proportional, RATE), from_float(natural, RATE), from_float(turn, UNIT), from_float(lag, UNIT), 0, 0};
+        .settle_steps = steps_in(4 / slowest, config->rate, FEWEST_STEPS),
+        .proportional = from_float(proportional, RATE),
+        .natural = from_float(natural, RATE),
+        .natural_step = from_float(turn, UNIT),
+        .lag = from_float(lag, UNIT),
+    };
     if (config->method == ETABUS_METHOD_DDSRF_PLL) {
         /* The usual corner of the decoupling filters: the nominal frequency over root 2. */
         const float corner = (float)(2 * PI * 0.70710678) / (float)samples;
         gains->pll.decoupling = from_float(corner / (1 + corner / 2), UNIT);
         gains->pll.double_turn = 2 * (UINT32_MAX / samples);
     }
-    const float slowest = natural * smaller(config->damping, 0.5F / config->damping);
-    gains->settle_steps = steps_in(4 / slowest, config->rate, 3);
     return ETABUS_OK;
 }
 
@@ -174,15 +183,15 @@ etabus_error NAME(design)(NAME(coefficients) * coefficients, const etabus_config
         .nominal = from_float(config->nominal_hz, HERTZ),
         .rate = from_float(times.rate, RATE),
         .period = from_float(1 / times.rate, TIME),
-        .limit = from_float(smaller(3 * times.rate, (float)LIMIT_RAD_S), SPEED),
+        .limit = from_float(smaller((float)MOST_TURN * times.rate, (float)MOST_RAD_S), SPEED),
         .noise = from_float(noise, VOLT),
     };
     if (is_pll(config))
         error = design_pll(&gains, config, times.samples);
     else
-        design_tracker(&gains, &times, noise);
+        design_tracker(&gains, config, &times, noise);
     if (row_length(config) > 0)
-        error = design_row(&gains.row, config, times.rate, noise);
+        error = design_row(&gains, config, times.rate, noise);
     if (error == ETABUS_OK)
         *coefficients = gains;
     return error;

@@ -2,8 +2,9 @@
 #ifndef ETABUS_ESTIMATOR_H
 #define ETABUS_ESTIMATOR_H
 
+#include "blend.h"
 #include "pll.h"
-#include "step.h"
+#include "report.h"
 
 /* Coefficients may come from storage or over a wire: no index in them may lead outside an array. */
 static bool is_sound(const NAME(coefficients) * gains)
@@ -12,8 +13,9 @@ static bool is_sound(const NAME(coefficients) * gains)
     if (gains->method > LAST_METHOD || !(gains->period > 0) || row->group_count > ETABUS_MAX_CURRENTS ||
         row->neighbors >> ETABUS_MAX_NEIGHBORS != 0)
         return false;
-    for (uint32_t g = 0, room = ETABUS_MAX_BRANCHES; g < row->group_count; room -= row->group[g++].terms) {
-        if (row->group[g].current >= ETABUS_MAX_CURRENTS || row->group[g].terms == 0 || row->group[g].terms > room)
+    for (uint32_t g = 0; g < row->group_count; g++) {
+        const NAME(group) *const group = &row->group[g];
+        if (group->current >= ETABUS_MAX_CURRENTS || group->first > group->end || group->end > ETABUS_MAX_BRANCHES)
             return false;
     }
     for (uint32_t t = 0; t < ETABUS_MAX_BRANCHES; t++) {
@@ -29,30 +31,51 @@ etabus_error NAME(init)(NAME(estimator) * estimator, const NAME(coefficients) * 
         return ETABUS_ERROR_NULL;
     if (!is_sound(coefficients))
         return ETABUS_ERROR_COEFFICIENTS;
-    *estimator = (NAME(estimator)){.coefficients = coefficients};
-    estimator->vt.witnesses = UINT32_MAX;
-    estimator->vt.voltage = K(1, VOLT);
+    *estimator = (NAME(estimator)){.coefficients = coefficients, .filling = coefficients->fill_steps};
     for (uint32_t g = 0; g < ETABUS_MAX_CURRENTS; g++)
-        estimator->row.group[g].usual = -1;
-    estimator->tracker.settle = coefficients->tracker.start_steps;
-    estimator->tracker.filling = coefficients->tracker.fill_steps;
-    blend_gather(estimator);
-    tracker_restart(estimator, 0);
+        estimator->witnesses.groups.group[g].usual = -1;
+    estimator->vote.agreed_local = estimator->vote.agreed_row = K(1, SQUARED);
+    estimator->tracker.jump = K(1, LOG);
+    estimator->output.doubt = coefficients->method < ETABUS_METHOD_SRF_PLL ? coefficients->limit : 0;
     return ETABUS_OK;
+}
+
+/* One step of the methods that track. Returns the flags. */
+static INLINE uint32_t track_frame(NAME(estimator) * self, const NAME(frame) * frame)
+{
+    const NAME(coefficients) *const gains = self->coefficients;
+    prediction expected;
+    witnesses seen;
+    measurement taken;
+
+    const inputs admitted = admit(&self->admit, gains, frame);
+    form_witnesses(&self->witnesses, gains, frame, admitted, self->vote.suspect == LOCAL_VOLTAGE, &seen);
+    predict(&self->tracker, gains, &expected);
+    const suspect blamed = vote(&self->vote, &gains->vote, &seen, &expected);
+    blend(&self->blend, gains, &seen, blamed, &taken);
+    taken.discontinuity = frame->discontinuity;
+    const outcome result = track(&self->tracker, gains, &taken, &expected);
+    update_output(&self->output, gains, &self->tracker, &taken, result);
+
+    const cplx step = taken.kind == STEP ? taken.step : expected.advance;
+    brief(&self->witnesses.local, &seen.local, step, gains->bridge_steps);
+    brief(&self->witnesses.row, &seen.row, step, gains->bridge_steps);
+
+    /* Nothing is lost while a new sampler fills its window. */
+    if (self->filling > 0) {
+        self->filling--;
+        return result.status;
+    }
+    return result.status | taken.status | (taken.kind == NOTHING ? local_saturation(frame) : 0);
 }
 
 COMPACT void NAME(step)(NAME(estimator) * estimator, const NAME(frame) * frame, NAME(estimate) * estimate)
 {
     const NAME(coefficients) *const gains = estimator->coefficients;
     const bool is_pll = ETABUS_WITH_PLLS && gains->method >= ETABUS_METHOD_SRF_PLL;
-    const uint32_t status = is_pll ? pll_step(estimator, frame) : tracker_step(estimator, frame);
-    const num omega = estimator->omega;
-    estimate->rho = estimator->rho;
-    estimate->omega = omega;
-    estimate->frequency_hz = gains->nominal + rough(product(omega, K(0.5 / PI, UNIT)), SPEED + UNIT - HERTZ);
-    estimate->rocof_hz_s = rough(product(estimator->accel, K(0.5 / PI, 32)), 32);
-    estimate->status = status;
-    estimate->voltage = estimator->voltage;
+    const uint32_t status =
+        is_pll ? pll_step(&estimator->pll, gains, frame, &estimator->output) : track_frame(estimator, frame);
+    report(&estimator->output, gains, status, estimate);
 }
 
 #endif

@@ -8,7 +8,8 @@
 
 #include "../arithmetic/log_step.h"
 #include "../arithmetic/oscillator.h"
-#include "input.h"
+#include "admit.h"
+#include "tuning.h"
 
 /* From a LOG within pi to the units of the oscillator. */
 static INLINE uint32_t to_angle(num radians)
@@ -27,28 +28,27 @@ static INLINE num phase_error(num re, num im, num about, uint32_t angle)
     return share(across, K(1.5, UNIT) - share(square, K(0.5, UNIT)));
 }
 
-static INLINE uint32_t pll_correct(NAME(estimator) * self, cplx voltage, num about)
+static INLINE uint32_t pll_correct(NAME(pll_state) * state, const NAME(coefficients) * gains, cplx voltage, num about,
+                                   NAME(output) * output)
 {
-    const NAME(coefficients) *const gains = self->coefficients;
-    NAME(pll_state) *const state = &self->pll;
     if (!state->locked) {
-        state->angle = to_angle(wide_step(voltage.re, voltage.im, least(about, K(3.9, VOLT)), 0).im);
+        state->angle = to_angle(arctangent(share(voltage.re, K(0.25, UNIT)), share(voltage.im, K(0.25, UNIT))));
         state->error = 0;
         state->locked = true;
-        self->settle = gains->settle_steps;
+        state->settle = gains->pll.settle_steps;
     }
     const num error = phase_error(voltage.re, voltage.im, about, state->angle);
     state->error = rough(product(state->error, ONE - gains->pll.lag) + product(error, gains->pll.lag), UNIT);
     const num rad_s = mul(state->error, gains->pll.natural, UNIT + RATE - SPEED);
     const num boost = mul(state->error, gains->pll.proportional, UNIT + RATE - SPEED);
     state->integral = clamp(add(state->integral, mul(rad_s, gains->pll.natural_step, UNIT)), gains->limit);
-    self->omega = clamp(add(state->integral, boost), gains->limit);
-    self->accel = mul(rad_s, gains->pll.natural, SPEED + RATE - ACCEL);
+    output->omega = clamp(add(state->integral, boost), gains->limit);
+    output->accel = mul(rad_s, gains->pll.natural, SPEED + RATE - ACCEL);
 
-    if (self->settle > 0)
-        self->settle--;
-    return (self->settle > 0 || self->gap > 0 ? ETABUS_SETTLING : 0) |
-           (magnitude(self->omega) >= gains->limit ? ETABUS_SATURATED : 0);
+    if (state->settle > 0)
+        state->settle--;
+    return (state->settle > 0 || state->gap > 0 ? ETABUS_SETTLING : 0) |
+           (magnitude(output->omega) >= gains->limit ? ETABUS_SATURATED : 0);
 }
 
 static inline cplx quadruple(cplx a)
@@ -58,10 +58,8 @@ static inline cplx quadruple(cplx a)
 
 /* The voltage less its negative sequence. Each sequence is constant in its own frame once the other is taken out.
  * The sums are done at a quarter of the size, so that none can overflow. */
-static APART cplx decouple(NAME(estimator) * self, cplx voltage)
+static APART cplx decouple(NAME(pll_state) * state, const NAME(pll_gains) * gains, cplx voltage, NAME(output) * output)
 {
-    const NAME(pll_gains) *const gains = &self->coefficients->pll;
-    NAME(pll_state) *const state = &self->pll;
     const cplx forward = oscillator(state->angle);
     const cplx backward = oscillator(0U - state->angle - state->double_angle);
     const cplx whole = cscale(voltage, K(0.25, UNIT));
@@ -76,38 +74,38 @@ static APART cplx decouple(NAME(estimator) * self, cplx voltage)
     const cplx fall = cscale(csub(cpart(negative, conjugate(backward)), state->negative), gains->decoupling);
     state->positive = cclamp(cadd(state->positive, rise), K(1, VOLT));
     state->negative = cclamp(cadd(state->negative, fall), K(1, VOLT));
-    self->voltage = quadruple(cpart(state->positive, forward));
+    output->voltage = quadruple(cpart(state->positive, forward));
     return quadruple(cclamp(positive, K(1, VOLT)));
 }
 
 /* Update the output, and return the flags. */
-static APART uint32_t pll_step(NAME(estimator) * self, const NAME(frame) * frame)
+static APART uint32_t pll_step(NAME(pll_state) * state, const NAME(coefficients) * gains, const NAME(frame) * frame,
+                               NAME(output) * output)
 {
-    const NAME(coefficients) *const gains = self->coefficients;
     const bool present = has_local(frame);
     cplx voltage = {0, 0};
     if (present) {
         copy(&voltage, &frame->voltage);
-        copy(&self->voltage, &voltage);
+        copy(&output->voltage, &voltage);
         if (gains->pll.double_turn) {
-            const cplx positive = decouple(self, frame->voltage);
+            const cplx positive = decouple(state, &gains->pll, frame->voltage, output);
             copy(&voltage, &positive);
         }
     }
     const num about = size(voltage);
     uint32_t status = present ? ETABUS_LOW_VOLTAGE : ETABUS_SETTLING | ETABUS_LOCAL_LOST | local_saturation(frame);
     if (about >= K(LEAST_VOLTAGE, VOLT)) {
-        status = pll_correct(self, voltage, about);
-        self->gap = 0;
+        status = pll_correct(state, gains, voltage, about, output);
+        state->gap = 0;
     } else {
-        self->omega = self->pll.integral;
-        if (self->gap < gains->bridge_steps)
-            self->gap++;
+        output->omega = state->integral;
+        if (state->gap < gains->bridge_steps)
+            state->gap++;
         else
-            self->pll.locked = false;
+            state->locked = false;
     }
-    self->pll.double_angle += gains->pll.double_turn;
-    self->pll.angle += to_angle(capped(product(self->omega, gains->period), SPEED + TIME - LOG, LOG + 2));
+    state->double_angle += gains->pll.double_turn;
+    state->angle += to_angle(capped(product(output->omega, gains->period), SPEED + TIME - LOG, LOG + 2));
     return status;
 }
 

@@ -7,7 +7,7 @@
 #include "etabus/sampler.h"
 
 #include "../arithmetic/arith.h"
-#include "tuning.h"
+#include "ranges.h"
 
 /* The frames as the estimator gets them. The counts are zero without a sampler. */
 typedef struct {
@@ -60,6 +60,16 @@ static inline uint32_t row_length(const etabus_config *config)
     return config->method == ETABUS_METHOD_ETA ? config->branch_count : 0;
 }
 
+/* Raise the counts to take in the highest neighbor and the highest current that a branch names. */
+static inline void count_channels(const etabus_config *config, uint32_t *neighbors, uint32_t *currents)
+{
+    for (uint32_t b = 0; b < row_length(config); b++) {
+        const etabus_branch *const branch = &config->branches[b];
+        *neighbors = branch->neighbor < *neighbors ? *neighbors : branch->neighbor + 1;
+        *currents = branch->current < *currents ? *currents : branch->current + 1;
+    }
+}
+
 static inline etabus_error check_indexes(const etabus_config *config)
 {
     if (row_length(config) > ETABUS_MAX_BRANCHES)
@@ -108,7 +118,7 @@ static inline etabus_error check_config(const etabus_config *config, timing *tim
         return ETABUS_ERROR_CLASS;
     if (!between(config->nominal_hz, 10, 1000))
         return ETABUS_ERROR_NOMINAL;
-    if (!between(config->noise, 0, (float)NOISE_MOST))
+    if (!between(config->noise, 0, (float)MOST_NOISE))
         return ETABUS_ERROR_NOISE;
     const etabus_error error =
         config->pmu_class == ETABUS_CLASS_NONE ? time_phasors(config, times) : time_samples(config, times);

@@ -1,100 +1,58 @@
-/* The one tuning that serves every bus. docs/estimator.md says what each part of the estimator is for. */
+/* The one tuning that serves every bus. docs/estimator.md has the equations in which these stand. */
 #ifndef ETABUS_TUNING_H
 #define ETABUS_TUNING_H
 
-#define LAST_METHOD (ETABUS_WITH_PLLS ? ETABUS_METHOD_DDSRF_PLL : ETABUS_METHOD_LOCAL)
-
-/* Inputs, pu */
-#define LEAST_VOLTAGE 0.09 /* below the 10 % at which a PMU must still measure */
-#define MOST_VOLTAGE  4.0
-#define MOST_CURRENT  500.0
-#define LEAST_NOISE   1e-5
-
-/* The sampler */
-#define LEAST_SAMPLES       12 /* a cycle */
-#define MOST_SAMPLES        256
-#define MOST_VOLTAGE_SAMPLE 6.0
-#define MOST_CURRENT_SAMPLE 384.0
-#define EDGE                3.0   /* times the usual kink or bend */
-#define EDGE_RISE           0.125 /* a block */
-#define EDGE_FALL           0.06
-#define LEAST_KINK          0.01 /* pu */
-#define LEAST_BEND          0.004
-#define RING_CYCLES         0.5  /* for which the output is held once a discontinuity has left the window... */
-#define RING_SETTLE_CYCLES  1.5  /* ...and is then settling */
-#define SLACK_P             15.0 /* rad/s^2 that never trip the gate: about that of the class's modulation test */
-#define SLACK_M             70.0
+/* Admitting the inputs */
+#define LEAST_VOLTAGE 0.09 /* pu: just under the 10 % at which a PMU must still measure */
+#define LIVELY_STEPS  30   /* steps of change beyond a window: coarse data seldom goes so long without a repeat */
 
 /* The row */
-#define RESIDUAL_MARGIN     0.015 /* pu, on top of twice the usual residual */
-#define RESIDUAL_MOST       0.125 /* pu: what 20 % of error in a heavily loaded line leaves */
-#define RESIDUAL_S          1.0   /* time constant of the usual residual */
-#define PROBATION_S         0.1   /* of agreement, before a source is taken back */
-#define MOST_SPREAD         64.0  /* a row with this many times the noise of one input measures nothing */
-#define MOST_BLENDED_SPREAD 8.0   /* past which its weight is as good as none */
-#define WEAKEST_BLENDED     0.025 /* a tenth of the whole row's admittance; less would not fit the learnt impedance */
-#define BLEND_QUIET         0.6   /* times the row's weight: how much less noise a blend is credited with */
-#define OFFSET_MOST         5.0   /* times the noise: how far the row may pull the local voltage */
+#define RESIDUAL_MARGIN 0.015 /* pu on top of twice the usual residual: more than two instruments' ratio errors */
+#define RESIDUAL_MOST   0.125 /* pu: what 20 % of error in a heavily loaded line leaves */
+#define USUAL_S         1.0   /* s: the memory of what is usual, longer than a fault and about one swing */
+#define MOST_SPREAD     64.0  /* times the noise of one input: a row that is noisier measures nothing */
+#define BLEND_REACH     5.0   /* times the noise: the furthest that the row may pull the local voltage */
 
-/* Supervision */
-#define PATROL_S     1.0 /* the longest that all goes unsupervised, while nothing calls for it... */
-#define PATROL_STEPS 224
-#define PATROL_SWING 0.2 /* ...such as this much change in the square of the local voltage */
-#define LEAP         5.0 /* times the noise, or 1e-4 pu: an input that stops after two such steps is frozen... */
-#define REST_S       0.5 /* ...and after smaller ones, once it has rested so long, and for 30 steps */
-#define MOST_BLENDED 3.0 /* pu */
+/* The vote */
+#define RECENT_S     0.1   /* s: the memory of the mismatch, and the agreement that clears a suspect */
+#define PARTING      8.0   /* times the noise: a difference of two steps that noise does not make */
+#define DISPUTE      12.0  /* times the noise: a mismatch that noise does not make... */
+#define DISPUTE_MOST 0.015 /* rad: ...and one that matters, being 24 mHz for RECENT_S */
+#define LINE_ERROR   0.25  /* of a change of flow: the mismatch that wrong line data can leave */
+#define CLEARLY      3.0   /* times: how much more one quantity must have moved than another to count as evidence */
+#define FUSE_FAILURE 0.05  /* of the voltage: a change in size that the row must share, or else the VT has failed */
+#define LATEST_S     0.25  /* s: how long late or slow neighbors may take to show an event */
 
-/* The local voltage transformer, as fractions of the row's voltage */
-#define VT_WRONG    0.2 /* one blown fuse of three takes 0.33 */
-#define VT_RIGHT    0.1
-#define VT_STEADY   0.15
-#define VT_PATIENCE 10   /* probations, after which a row that still disagrees is no witness */
-#define VT_BACK     0.05 /* of its own last good size, in case the row has gone wrong since */
+/* The noise */
+#define NOISE_SLOW 0.016 /* a sample: learns the noise to about a tenth */
+#define NOISE_FAST 0.125 /* a sample: follows a tenfold rise in ten samples */
+#define NOISE_JUMP 40.0  /* times the noise: a sample past this belongs to a jump */
 
-/* Bandwidth: fractions of the rate, except where a unit is given */
-#define NARROWEST_RAD_S 9.5 /* at noise 1e-4 and 240 steps/s */
-#define NARROWEST_P     0.4 /* from samples: what the standard's ramp test needs, with a margin of 2.5 or more */
-#define NARROWEST_M     0.22
-#define WIDEST          0.8
-#define REOPENED        0.78
-#define NARROWING       0.08 /* left alone, the bandwidth is 1 / (NARROWING n) after n steps */
-#define WIDENING        0.12 /* times the square of the bias */
-#define BIAS_SPEED      0.55 /* times the bandwidth */
-#define BIAS_SPENT      0.8  /* the share of the bias that doubling the bandwidth uses up */
-#define BIAS_MOST       8.0  /* times the noise */
-#define ACCEL_GAIN      1.4
-#define ACCEL_RAD_S     100.0 /* the most bandwidth that the acceleration is given */
-#define ACCEL_KEPT      0.5   /* across a jump */
+/* The tracker's bandwidth, as a fraction of the rate unless a unit is given */
+#define NARROWEST_RAD_S 9.5   /* rad/s at noise 1e-4 and 240 steps/s: follows the slow swings of a large grid */
+#define WIDEST          0.8   /* a wider one overshoots; the tracker starts again at this */
+#define NARROWING       0.08  /* left alone, the bandwidth is 1 / (NARROWING n) after n steps */
+#define WIDENING        0.12  /* a step, times the square of the bias in units of noise */
+#define BIAS_SPEED      0.55  /* times the bandwidth: the mean innovation spans about two time constants */
+#define BIAS_SPENT      0.8   /* the share of the bias that doubling the bandwidth takes away */
+#define ACCEL_GAIN      0.7   /* times the bandwidth and the speed's gain: a little more than Butterworth's 0.5 */
+#define ACCEL_RAD_S     100.0 /* rad/s: the most bandwidth that the acceleration gets, as ROCOF is never faster */
+#define ACCEL_KEPT      0.5   /* of the acceleration across a jump, which may or may not end a ramp */
 
-/* The calm tracker */
-#define CALM         0.06 /* the bandwidth up to which adapting may be spread over... */
-#define CALM_STEPS   32   /* ...this many steps... */
-#define ROUTINE      5    /* ...while innovations are within this many times the noise */
-#define ROUTINE_MOST 0.01 /* and this, which keeps the speeds from drifting far between turns */
+/* The gate and the hold */
+#define GATE         5.0   /* times the noise: with the motion that noise makes, a trip in 1e10 steps */
+#define GATE_MOTION  2.0   /* times the mean innovation: more than the crest factor of a swing */
+#define CALM_ACCEL   2.5   /* rad/s^2 that never trip the gate: the start of a ramp of 0.4 Hz/s */
+#define EVENT_ACCEL  160.0 /* rad/s^2 that do not trip it while settling: 25 Hz/s */
+#define SETTLE_S     0.025 /* s of steps inside the gate before a new start is trusted; three steps at least */
+#define MOST_SCATTER 0.06  /* rad/s from noise in a trusted row: 10 mHz, a fifth of a relay's usual margin */
 
-/* The gate */
-#define GATE           6    /* times the noise */
-#define GATE_MOST      0.8  /* rad: past it, the tracker could slip a turn */
-#define WARY_S         0.2  /* in which a second trip counts as a repeat */
-#define SLACK_GAIN     1.3  /* times the recent innovations */
-#define SLACK_FALL     0.6  /* a step */
-#define SLACK_RISE_S   0.03 /* time constant, on top of... */
-#define SLACK_WINDOWS  1.5  /* ...this many windows, so that a smeared jump outruns it */
-#define SLACK_CALM     2.5  /* rad/s^2 that never trip it */
-#define SLACK_EVENT    70.0 /* the same just after a jump */
-#define NOISE_S        1.0  /* time constant of the learnt noise */
-#define NOISE_MOST     0.1
-#define BELIEVED_RAD_S 3.0 /* a step of eta at a jump that is shown before a second step confirms it... */
-#define BELIEVED_JUMP  7.0 /* ...and this much more for each radian of the jump, up to one */
-
-/* The output */
-#define GUARD       3.0 /* times the scatter of a first difference */
-#define GUARD_WIDE  2.5 /* the same for a bandwidth that has widened with no jump */
-#define GUARD_FAST  0.7 /* how much more of both the fastest rates get */
-#define GUARD_KNEE  0.15
-#define GUARD_FALL  0.2  /* times the bandwidth, a step */
-#define GUARD_FREE  0.13 /* rad/s of scatter that need no guard */
-#define SETTLE_S    0.025
-#define LIMIT_RAD_S 400.0
+/* The report */
+#define DEAD_BAND       3.0  /* times the scatter: the output follows only what noise cannot have made... */
+#define FREE_BAND       0.13 /* rad/s: ...less this, so that a quiet output has no dead band */
+#define PLAUSIBLE_RAD_S 3.0  /* rad/s: how far omega steps at an event, and three times that at a bolted fault */
+#define DOUBT_NOISE     1.3  /* times the scatter, in the uncertainty: filtered noise is not quite as modelled */
+#define DOUBT_LAG       1.0  /* times the lag that the bias shows, likewise */
+#define DOUBT_DRIFT     3.0  /* rad/s^2 by which the uncertainty of a held value grows: a third of a hard swing */
 
 #endif

@@ -8,7 +8,7 @@
 #define ETABUS_DISCONTINUITY_H
 
 #include "../arithmetic/arith.h"
-#include "../estimator/tuning.h"
+#include "tuning.h"
 
 enum {
     BEND = VOLT - 4, /* a format */

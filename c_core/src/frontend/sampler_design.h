@@ -4,6 +4,7 @@
 
 #include "../arithmetic/oscillator.h"
 #include "../estimator/setup.h"
+#include "tuning.h"
 
 etabus_error NAME(sampler_design)(NAME(sampler_coefficients) * coefficients, const etabus_config *config)
 {
@@ -31,12 +32,9 @@ etabus_error NAME(sampler_design)(NAME(sampler_coefficients) * coefficients, con
         .least_kink = from_float(weight * (float)LEAST_KINK, VOLT),
         .droop = from_float(droops ? 0.28867513F / config->nominal_hz : 0, TIME), /* a cycle over root 12 */
     };
-    for (uint32_t b = 0; b < row_length(config); b++) {
-        const etabus_branch *const branch = &config->branches[b];
-        gains.neighbors = branch->neighbor < gains.neighbors ? gains.neighbors : branch->neighbor + 1;
-        gains.currents = branch->current < gains.currents ? gains.currents : branch->current + 1;
-        gains.branches[branch->current] |= bit(b);
-    }
+    count_channels(config, &gains.neighbors, &gains.currents);
+    for (uint32_t b = 0; b < row_length(config); b++)
+        gains.branches[config->branches[b].current] |= bit(b);
     gains.plain = gains.window && !gains.neighbors && !gains.currents ? gains.samples : 0;
     *coefficients = gains;
     return ETABUS_OK;

@@ -61,7 +61,7 @@ static APART void make_frame(NAME(sampler) * self, uint32_t open, NAME(frame) * 
     if (!frame->voltage_valid && channel->overrange)
         mark_overrange(frame);
 
-    frame->neighbors_valid = frame->currents_valid = 0;
+    frame->neighbors_valid = frame->currents_valid = frame->currents_modelled = 0;
     for (uint32_t k = 0; k < gains->neighbors; k++) {
         const bool valid = channel_close(++channel, gains->window, late, &frame->neighbor[k]);
         frame->neighbors_valid |= valid ? bit(k) : 0;
@@ -112,7 +112,7 @@ static APART void take_row(const NAME(sampler) * self, const NAME(sample) * samp
 /* A PLL's frame: the local space vector in the turning frame, and nothing else. */
 static APART void pass_through(const NAME(sampler) * self, const NAME(sample) * sample, NAME(frame) * frame)
 {
-    frame->neighbors_valid = frame->currents_valid = frame->branches_open = 0;
+    frame->neighbors_valid = frame->currents_valid = frame->currents_modelled = frame->branches_open = 0;
     frame->discontinuity = false;
     frame->voltage_valid = sample->voltage_valid && is_in_range(&sample->voltage, K(MOST_VOLTAGE_SAMPLE, VOLT));
     if (frame->voltage_valid) {

@@ -40,7 +40,10 @@ etabus_error NAME(relay_design)(NAME(relay_coefficients) * coefficients, const e
         return error;
     if (count > ETABUS_MAX_ELEMENTS)
         return ETABUS_ERROR_ELEMENT;
-    NAME(relay_coefficients) gains = {.count = count, .rate = from_float(times.rate, RATE)};
+    NAME(relay_coefficients)
+    gains = {.count = count,
+             .blind_steps = (uint32_t)(ETABUS_BLIND_MS / 1000.0F * times.rate + 0.05F),
+             .rate = from_float(times.rate, RATE)};
     for (uint32_t k = 0; k < count; k++) {
         if (!is_element(&elements[k]))
             return ETABUS_ERROR_ELEMENT;

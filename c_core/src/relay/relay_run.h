@@ -64,7 +64,7 @@ void NAME(relay_step)(NAME(relay) * relay, const NAME(estimate) * estimate, etab
     relay->step++;
     relay->held = held ? relay->held + (relay->held < LONGEST_HOLD ? 1U : 0U) : 0;
 
-    etabus_decision next = {0, 0, 0};
+    etabus_decision next = {0};
     for (uint32_t k = 0; k < relay->coefficients->count; k++) {
         const NAME(element_gains) *const gains = &relay->coefficients->element[k];
         NAME(element_state) *const state = &relay->element[k];
@@ -72,12 +72,17 @@ void NAME(relay_step)(NAME(relay) * relay, const NAME(estimate) * estimate, etab
         bool picked_up = !blocked && (relay->decision.picked_up & bit(k));
         if (blocked || relay->held == LONGEST_HOLD)
             state->filled = 0;
+        const uint32_t patience = relay->coefficients->blind_steps;
+        state->timer = picked_up ? state->timer + (state->timer < gains->delay_steps ? 1U : 0U) : 0;
+        state->unmeasured = held && !blocked ? state->unmeasured + (state->unmeasured <= patience ? 1U : 0U) : 0;
+        bool tripped = picked_up && (relay->decision.tripped & bit(k));
         if (!blocked && !held) {
-            state->timer = picked_up ? state->timer + (state->timer < gains->delay_steps ? 1U : 0U) : 0;
             picked_up = measure(relay, gains, state, estimate) > (picked_up ? gains->dropout : gains->pickup);
+            tripped = picked_up && state->timer >= gains->delay_steps;
         }
         next.picked_up |= picked_up ? bit(k) : 0;
-        next.tripped |= picked_up && state->timer >= gains->delay_steps ? bit(k) : 0;
+        next.tripped |= tripped ? bit(k) : 0;
+        next.blind |= state->unmeasured > patience ? bit(k) : 0;
         next.blocked |= blocked ? bit(k) : 0;
     }
     *decision = relay->decision = next;

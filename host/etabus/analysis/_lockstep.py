@@ -26,6 +26,7 @@ def step_through(estimator: Estimator, bus: Bus, record: Record, *, exponents: b
         omega=np.array([answer.omega for answer in answers]),
         frequency_hz=np.array([answer.frequency_hz for answer in answers]),
         rocof_hz_s=np.array([answer.rocof_hz_s for answer in answers]),
+        uncertainty_hz=np.array([answer.uncertainty_hz for answer in answers]),
         status=np.array([answer.status for answer in answers], dtype=np.uint8),
         extras=extras,
     )

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from etabus.common import Bus, Element, Estimates
+from etabus.common import SAME_TIME, Bus, Element, Estimates
+from etabus.core import BLIND_S
 
 _LISTED = 4
 
@@ -18,7 +19,8 @@ _Spans = tuple[tuple[float, float | None], ...]
 class Operation:
     """One element's spells of being picked up, tripped and blocked.
 
-    Each is the `t` of its first row and of the first row after it, or None if it lasts to the end.
+    Each is the `t` of its first row and of the first row after it, or None if it lasts to the end. `alarms` are
+    the spells in which the bus was live and the element had gone without a trusted row for too long.
     """
 
     name: str
@@ -27,6 +29,7 @@ class Operation:
     trips: _Spans
     blocks: _Spans
     always_blocked: bool
+    alarms: _Spans = ()
 
     @property
     def setting(self) -> str:
@@ -39,10 +42,14 @@ class Operation:
     @property
     def outcome(self) -> str:
         """Such as "picked up at 1.004 s; no trip"."""
-        if not self.pickups:
-            return "blocked throughout" if self.always_blocked else "no pick-up"
-        tripped = f"tripped {_when(self.trips)}" if self.trips else "no trip"
-        return f"picked up {_when(self.pickups)}; {tripped}"
+        if self.pickups:
+            tripped = f"tripped {_when(self.trips)}" if self.trips else "no trip"
+            outcome = f"picked up {_when(self.pickups)}; {tripped}"
+        else:
+            outcome = "blocked throughout" if self.always_blocked else "no pick-up"
+        if self.alarms:
+            outcome += f"; ALARM {_when(self.alarms)}: no measurement for {BLIND_S * 1e3:g} ms on a live bus"
+        return outcome
 
 
 def operations(bus: Bus, estimates: Estimates) -> tuple[Operation, ...]:
@@ -59,6 +66,7 @@ def operations(bus: Bus, estimates: Estimates) -> tuple[Operation, ...]:
             trips=trips,
             blocks=blocks,
             always_blocked=blocks == ((estimates.t[0], None),),
+            alarms=_alarms(estimates, blocks),
         )
         for name, element, pickups, trips, blocks in zip(names, bus.elements, *columns, strict=True)
     )
@@ -71,6 +79,16 @@ def _spans(estimates: Estimates, column: str, names: Sequence[str]) -> Iterator[
         active = np.array([name in cell.split("|") for cell in cells[changes]], np.bool_)
         edges = estimates.t[changes[np.diff(active, prepend=False)]].tolist()
         yield tuple(zip(edges[::2], [*edges[1::2], None], strict=False))
+
+
+def _alarms(estimates: Estimates, blocks: _Spans) -> _Spans:
+    """From the rows' times, so that absent rows count, and so that firmware with no alarm of its own is watched too."""
+    t, served = estimates.t, estimates.trusted
+    for start, end in blocks:
+        served[np.searchsorted(t, start) : None if end is None else np.searchsorted(t, end)] = True
+    marks = np.concatenate((t[:1], t[served], t[-1:])).tolist()
+    late = np.flatnonzero(np.diff(marks) > BLIND_S + SAME_TIME).tolist()
+    return tuple((marks[k] + BLIND_S, None if k + 2 == len(marks) else marks[k + 1]) for k in late)
 
 
 def _when(spans: _Spans) -> str:

@@ -14,4 +14,5 @@ def described_operation(operation: Operation) -> dict[str, object]:
         "pickups": operation.pickups,
         "trips": operation.trips,
         "blocks": operation.blocks,
+        "alarms": operation.alarms,
     }

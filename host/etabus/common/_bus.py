@@ -106,6 +106,7 @@ class Bus:
             check_number("wait_s", self.wait_s, 0, 60)
         check_names(self, "time", "voltage", optional=("current",))
         self._check_roles()
+        self._check_delays()
         check_channels(self.channels, self.phasor_names)
         check_elements(self.elements, self.nominal_hz)
         check_pmus(self.pmus)
@@ -128,6 +129,19 @@ class Bus:
         for place, name, role in uses:
             if name and roles.setdefault(name, role) != role:
                 raise InputError(f"{place}: '{name}' is already {roles[name]}, so it cannot be {role}")
+
+    def _check_delays(self) -> None:
+        for number, branch in enumerate(self.branches, 1):
+            if branch.delay_s != (first := self.delays_s[branch.neighbor]):
+                raise InputError(
+                    f"[[branch]] {number}, delay_s: is {branch.delay_s:g}, "
+                    f"but an earlier branch to '{branch.neighbor}' has {first:g}"
+                )
+
+    @property
+    def delays_s(self) -> dict[str, float]:
+        """How much older each neighbor's phasors are than the local ones."""
+        return {branch.neighbor: branch.delay_s for branch in reversed(self.branches)}
 
     @property
     def voltage_names(self) -> tuple[str, ...]:

@@ -56,7 +56,7 @@ class Record:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Samples:
-    """Waveforms without gaps, at a whole number of samples a nominal cycle. `rate` is in samples a second.
+    """Waveforms at an even `rate`, in samples a second. Only within a run of NaN may `t` leap, by whole cycles.
 
     `channels` holds one array a name, with a row for each time in `t`: phases a, b and c in three columns, per unit so
     that a phasor of 1 has a peak of √2, or one column for a breaker's state. NaN is a missing sample. If the samples

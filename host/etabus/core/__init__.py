@@ -13,6 +13,7 @@ from ._design import (
     USUAL_DAMPING,
     Design,
     check_method,
+    delay_steps,
     design,
     is_pll,
     usual_bandwidth_hz,
@@ -20,11 +21,12 @@ from ._design import (
 from ._estimator import Estimate, Estimator, RunStopped
 from ._noise import judge_noise
 from ._pace import ROWS_A_CYCLE
-from ._relay import Relay, with_decisions
+from ._relay import BLIND_S, Relay, with_decisions
 from ._targets import TARGETS, check_target
 from ._trace import trace
 
 __all__ = [
+    "BLIND_S",
     "CLASSES",
     "METHODS",
     "NUMERICS",
@@ -45,6 +47,7 @@ __all__ = [
     "RunStopped",
     "check_method",
     "check_target",
+    "delay_steps",
     "design",
     "is_pll",
     "judge_noise",

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ._c import ffi
 from ._design import Design
 
-OUTPUTS = ("rho", "omega", "frequency_hz", "rocof_hz_s")
+OUTPUTS = ("rho", "omega", "frequency_hz", "rocof_hz_s", "uncertainty_hz")
 DECISIONS = ("pickup", "trip", "blocked")
 EXPONENTS = ("gamma_p", "gamma_q")
 

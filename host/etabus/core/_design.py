@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from etabus.common import Bus, InputError, check_known
 from etabus_hil import Configuration
 
@@ -56,6 +58,11 @@ def usual_bandwidth_hz(rate: float) -> float:
     return min(10.0, rate / 12)
 
 
+def delay_steps(delay_s: float, rate: float) -> int:
+    """A late neighbor's delay as the core rounds it."""
+    return int(np.float32(delay_s) * np.float32(rate) + np.float32(0.5))
+
+
 def is_pll(method: str) -> bool:
     return method in (*PLL_METHODS, SAMPLED_PLL)
 
@@ -105,6 +112,7 @@ def design(
         branches=[(k, current, *branch.admittances()) for branch, k, current in wiring.branches],
         pmu_class=_CLASSES[pmu_class],
         elements=element_settings(bus),
+        delays_s=_delays(wiring, pmu_class) if method == "eta" else (),
         **parts.configured,
     )
     suffix = _SUFFIXES[numeric]
@@ -126,6 +134,18 @@ def design(
     )
 
 
+def _delays(wiring: Wiring, pmu_class: str | None) -> list[float]:
+    """Each neighbor's, or none if no neighbor is late."""
+    delays = {neighbor: branch.delay_s for branch, neighbor, _ in wiring.branches}
+    if not any(delays.values()):
+        return []
+    if pmu_class:
+        raise InputError("delay_s: is for phasors; line up the neighbors' samples by their time stamps")
+    if any(current == len(wiring.currents) for _, _, current in wiring.branches):
+        raise InputError("delay_s: a bus with late neighbors needs the current of every branch, or their total")
+    return [delays[neighbor] for neighbor in range(len(wiring.neighbors))]
+
+
 def element_settings(bus: Bus) -> list[tuple[int, float, float, float, float, float]]:
     """The fields of each `etabus_element`."""
     return [
@@ -141,6 +161,7 @@ def chain_parts(wanted: Configuration) -> int:
         lib.CHAIN_DEVICE: wanted.device,
         lib.CHAIN_EXPONENTS: wanted.exponents,
         lib.CHAIN_MACHINE: wanted.machine,
+        lib.CHAIN_DELAY: wanted.delays_s,
     }
     return sum(bit for bit, part in present.items() if part)
 
@@ -160,5 +181,6 @@ def _configure(chain: Any, suffix: str, wanted: Configuration) -> int:  # noqa: 
         "law": wanted.device or (),
         "impedance": (r, x),
         "machine_currents": machine_currents,
+        "delay_s": list(wanted.delays_s),
     }
     return int(getattr(lib, f"chain_configure_{suffix}")(chain, ffi.new("chain_settings *", settings)))

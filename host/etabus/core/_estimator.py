@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Mapping
+import threading
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +22,9 @@ from ._native import NativeCore
 from ._remote import RemoteCore
 from ._targets import check_target
 
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+
 
 class RunStopped(DeviceError):
     """The target failed during `Estimator.run`. `estimates` holds the rows that it had answered, which are good."""
@@ -31,6 +36,7 @@ class RunStopped(DeviceError):
 class Estimate:
     """One step's result: `rho` in 1/s, and `omega` in rad/s from nominal.
 
+    `uncertainty_hz` is one standard deviation of the error of `frequency_hz`, and NaN for a method that gives none.
     `pickup`, `trip` and `blocked` name relay elements. The rest are None without their part, or while unknown.
     """
 
@@ -46,6 +52,20 @@ class Estimate:
     gamma_q: float | None = None
     rotor_hz: float | None = None
     rotor_status: Status | None = None
+    uncertainty_hz: float = math.nan
+
+
+def _exclusive(method: Callable[Concatenate[Estimator, _P], _T]) -> Callable[Concatenate[Estimator, _P], _T]:
+    @functools.wraps(method)
+    def alone(self: Estimator, /, *arguments: _P.args, **options: _P.kwargs) -> _T:
+        if not self._busy.acquire(blocking=False):
+            raise InputError("this estimator is in use in another thread; give each thread an estimator of its own")
+        try:
+            return method(self, *arguments, **options)
+        finally:
+            self._busy.release()
+
+    return alone
 
 
 class Estimator:
@@ -58,8 +78,8 @@ class Estimator:
     `target` is where the C runs: one of `TARGETS`, or a board's device path or pyserial URL. Any but "native" is
     reached over a serial line, which `link` sets up.
 
-    What cannot be set up raises `InputError`, and a target that fails raises `DeviceError`. One thread at a time may
-    use an estimator.
+    What cannot be set up raises `InputError`, and a target that fails raises `DeviceError`. An estimator has one
+    history, so a thread that calls it while another is doing so gets an `InputError`.
     """
 
     def __init__(
@@ -80,11 +100,13 @@ class Estimator:
         check_target(target, link)
         self._plan = plan = design(bus, rate, method, numeric, bandwidth_hz, damping, pmu_class, exponents=exponents)
         self._rate = rate
+        self._busy = threading.RLock()  # a `progress` callback may ask for the link's report
         self._taken = 0  # samples
         kinds = dict.fromkeys(plan.wiring.phasors, "complex128") | dict.fromkeys(plan.wiring.breakers, "float64")
         self._frame = Columns(plan, {name: np.zeros(1, kind) for name, kind in kinds.items()})
         self._core = NativeCore(plan) if target == "native" else RemoteCore(plan, target, link)
 
+    @_exclusive
     def step(self, frame: Mapping[str, complex | None]) -> Estimate:
         """Take one frame, by channel name. None or NaN is a missing measurement, and a breaker is open at 0."""
         if self._plan.pace:
@@ -92,14 +114,14 @@ class Estimator:
         for name, cell in self._frame.inputs.items():
             if name not in frame:
                 raise InputError(f"the frame has no '{name}'; give None for a missing measurement")
+            value: object = frame[name]
             try:
-                cell[0] = math.nan if frame[name] is None else frame[name]
+                cell[0] = math.nan if value is None or value is np.ma.masked else value
             except (TypeError, ValueError, OverflowError):
                 raise InputError(f"the frame's '{name}' cannot be {frame[name]!r}") from None
         self._core.step(self._frame)
-        rho, omega, frequency_hz, rocof_hz_s = self._frame.values.ravel().tolist()
         status = Status(self._frame.status.item())
-        more: dict[str, Any] = {}
+        more: dict[str, Any] = dict(zip(OUTPUTS, self._frame.values.ravel().tolist(), strict=True))
         if self._frame.decisions is not None:
             masks = zip(DECISIONS, self._frame.decisions[0].tolist(), strict=True)
             more |= {key: named(mask, self._plan.element_names) for key, mask in masks}
@@ -108,8 +130,9 @@ class Estimator:
             more |= {key: gamma for key, gamma in found if not math.isnan(gamma)}
         if self._frame.rotor_hz is not None:
             more |= {"rotor_hz": self._frame.rotor_hz.item(), "rotor_status": Status(self._frame.rotor_status.item())}
-        return Estimate(rho=rho, omega=omega, frequency_hz=frequency_hz, rocof_hz_s=rocof_hz_s, status=status, **more)
+        return Estimate(status=status, **more)
 
+    @_exclusive
     def run(self, record: Record | Samples, progress: Progress | None = None) -> Estimates:
         """Take a whole record, going on from the present state. Rows absent from phasors count as lost frames.
 
@@ -135,10 +158,12 @@ class Estimator:
             raise stopped from None
         return _estimates(plan, t, t_stamp, columns, len(t))
 
+    @_exclusive
     def link_report(self) -> LinkReport | None:
         """How the serial link and the device have fared since the estimator was made; None for "native"."""
         return self._core.link_report()
 
+    @_exclusive
     def reset(self) -> None:
         """Forget every frame so far."""
         self._core.reset()

@@ -16,6 +16,7 @@ from ._design import element_settings, error_text
 from ._inputs import lost_frames
 
 _ESTIMATE = "etabus_estimate_f32"
+BLIND_S: float = lib.ETABUS_BLIND_MS / 1000
 _LARGEST = 1e30  # within float32
 
 
@@ -42,7 +43,7 @@ class Relay:
         rows, lost = _rows(estimates, voltage), lost_frames(estimates.t, self._rate)
         held = rows.copy()
         held["status"] = Status.SETTLING
-        masks = np.zeros((len(rows), len(DECISIONS)), np.uint32)
+        masks = np.zeros((len(rows), ffi.sizeof("etabus_decision") // 4), np.uint32)
         given, absent = (ffi.from_buffer(f"{_ESTIMATE}[]", each) for each in (rows, held))
         decided = ffi.from_buffer("etabus_decision[]", masks)
         for row in range(len(rows)):
@@ -50,7 +51,9 @@ class Relay:
                 lib.etabus_relay_step_f32(self._relay, absent + row - 1, decided + row)
             lib.etabus_relay_step_f32(self._relay, given + row, decided + row)
 
-        return replace(estimates, extras={**estimates.extras, **decision_columns(masks, self._names)})
+        return replace(
+            estimates, extras={**estimates.extras, **decision_columns(masks[:, : len(DECISIONS)], self._names)}
+        )
 
 
 def _rows(estimates: Estimates, voltage: Reals) -> NDArray[Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from dataclasses import replace
 from typing import Any
 
 from etabus_hil import Configuration, DeviceError, Link, LinkReport, connect
@@ -18,19 +19,20 @@ class RemoteCore:
     """The counterpart of `NativeCore`. The same C turns rows into frames for both, so that they get the same bits."""
 
     def __init__(self, design: Design, target: str, link: Link) -> None:
-        wanted, self._target = design.configuration, target
-        self._layout = _layout_of(wanted)
-        sizes = (self._layout.input_size, self._layout.output_size)
-        self._record = ffi.new("uint8_t[]", sizes[0])
-        self._record_bytes = ffi.buffer(self._record)
+        self._target = target
         self._pack = getattr(lib, f"batch_pack_{design.suffix}")
         self._unpack = getattr(lib, f"batch_unpack_{design.suffix}")
         with contextlib.ExitStack() as cleanup:
             self._device = device = cleanup.enter_context(connect(target, link))
+            wanted = replace(design.configuration, uncertainty=device.identity.gives_uncertainty)
             device.configure(wanted)
+            self._layout = _layout_of(wanted)
+            sizes = (self._layout.input_size, self._layout.output_size)
             if (found := (device.input_size, device.output_size)) != sizes:
                 raise DeviceError(f"{target}: the device's records are of {found} bytes, where {sizes} were due")
             cleanup.pop_all()
+        self._record = ffi.new("uint8_t[]", sizes[0])
+        self._record_bytes = ffi.buffer(self._record)
 
     def reset(self) -> None:
         self._device.reset()
@@ -69,7 +71,8 @@ class RemoteCore:
 
 
 def _layout_of(wanted: Configuration) -> Any:  # noqa: ANN401 (a C struct)
-    layout = ffi.new("batch_layout *", (chain_parts(wanted), wanted.neighbors, wanted.currents, len(wanted.branches)))
+    counts = (wanted.neighbors, wanted.currents, len(wanted.branches))
+    layout = ffi.new("batch_layout *", (chain_parts(wanted), *counts, wanted.uncertainty))
     lib.batch_lay_out(layout)
     return layout
 

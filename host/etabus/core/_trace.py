@@ -52,12 +52,13 @@ def trace(design: Design, channels: Mapping[str, NDArray[Any]]) -> Trace:
     core.reset()
     core.run(columns, None)
 
-    rho, omega, frequency_hz, rocof_hz_s = columns.values
+    rho, omega, frequency_hz, rocof_hz_s, uncertainty_hz = columns.values
     outputs = {
         "estimate.rho": own(rho, lib.ETABUS_Q_ETA),
         "estimate.omega": own(omega, lib.ETABUS_Q_ETA),
         "estimate.frequency_hz": own(frequency_hz, lib.ETABUS_Q_FREQUENCY),
         "estimate.rocof_hz_s": own(rocof_hz_s, lib.ETABUS_Q_ROCOF),
+        "estimate.uncertainty_hz": own(uncertainty_hz, lib.ETABUS_Q_FREQUENCY),
         "estimate.status": columns.status,
     }
     if columns.phasor is not None:

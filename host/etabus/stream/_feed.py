@@ -10,7 +10,9 @@ from functools import partial
 
 from etabus.c37118 import Aligner, Config, Frame, Row, Selection, Tap
 from etabus.common import Bus, InputError
+from etabus.core import delay_steps
 
+from ._lateness import Lateness
 from ._loop import Loop
 from ._subscription import Subscription
 
@@ -19,6 +21,7 @@ _TEND_S = 0.05
 _GATHER_S = 1.0  # once the own voltage is there, how long the start waits for the other PMUs
 _START_UP_S = 5.0  # a channel that is found to be absent this early is a mistake, and later a change at its PMU
 _MOST_EARLY = 2**13  # frames kept from before the start
+_PROMPT = Lateness({})
 
 
 class Feed:
@@ -38,6 +41,8 @@ class Feed:
         ]
         self._tell = tell
         self._taps: dict[int, Tap] = {}
+        self._delays_s = [bus.delays_s.get(name, 0.0) for name in self.selection.names]
+        self._lateness: dict[int, Lateness] = {}
         self._aligner: Aligner | None = None
         self._early: deque[tuple[int, Config, Frame]] = deque(maxlen=_MOST_EARLY)
         self._counts = [dict.fromkeys(("late", "stray", "missing"), 0) for _ in bus.pmus]  # besides the aligner's
@@ -95,7 +100,8 @@ class Feed:
         if not tap.places:
             self._aligner.excuse(number)
         elif (tick := tap.config.tick(frame, self.rate)) is not None:
-            self._aligner.push(number, tick, *tap.read(frame), now)
+            values, synced = tap.read(frame)
+            self._aligner.push(number, *self._lateness.get(number, _PROMPT).shift(tick, values), synced, now)
         elif tap.config.tick(frame, tap.config.rate) is None:
             self._counts[number]["stray"] += 1
 
@@ -143,6 +149,10 @@ class Feed:
             self.rate = rate
             self._aligner = Aligner(len(self.subscriptions), len(self.selection.names), float(rate), self.wait_s, now)
         self._aligner.first = self._first
+        self._lateness = {
+            number: Lateness({place: delay_steps(self._delays_s[place], float(rate)) for place in tap.places})
+            for number, tap in self._taps.items()
+        }
         while self._early:
             number, config, frame = self._early.popleft()
             if self._is_tapped(number, config):

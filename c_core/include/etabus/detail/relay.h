@@ -11,6 +11,7 @@ typedef struct {
 
 typedef struct {
     uint32_t count;
+    uint32_t blind_steps;
     ETABUS_NUMBER rate; /* RATE */
     ETABUS_NAME(element_gains) element[ETABUS_MAX_ELEMENTS];
 } ETABUS_NAME(relay_coefficients);
@@ -19,7 +20,8 @@ typedef struct {
     ETABUS_NUMBER hertz[16]; /* SPEED: from nominal */
     uint32_t step[16];
     uint32_t next, filled; /* slots */
-    uint32_t timer;        /* trusted steps since it picked up */
+    uint32_t timer;        /* steps since it picked up */
+    uint32_t unmeasured;   /* steps since it was blocked or had a trusted estimate, up to one past `blind_steps` */
 } ETABUS_NAME(element_state);
 
 typedef struct {

@@ -1,0 +1,3 @@
+#include "arithmetic/arith_q31.h"
+
+#include "estimator/delay_design.h"

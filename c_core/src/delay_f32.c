@@ -1,0 +1,3 @@
+#include "arithmetic/arith_f32.h"
+
+#include "estimator/delay_run.h"
