@@ -78,7 +78,7 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "etabus needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/built: pyproject.toml setup.py $(filter c_core/% binding/%,$(C_FILES)) binding/build.py $(wildcard binding/*.cdef) | $(BIN)/pip
+$(VENV)/built: pyproject.toml setup.py $(filter c_core/% binding/% firmware_model/src/%,$(C_FILES)) binding/build.py $(wildcard binding/*.cdef) | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
