@@ -14,6 +14,7 @@ from ._targets import Endpoint
 _FEWEST_TRIES, _MOST_TRIES = 3, 200
 _LONGEST_WAIT_S = 1.0
 _NONCE_SIZE = 4
+_FIRST_ADVICE = "check the cable, the supply and the firmware, and that no other program is reading the port"
 
 
 class Exchange:
@@ -85,7 +86,7 @@ class Exchange:
         if self._echoed:
             return DeviceError("the port only echoes what is sent; is it looped back, or a console?", "silent")
         if not heard:
-            advice = "the device has stopped" if self.round_trips else "check the cable, the supply and the firmware"
+            advice = "the device has stopped" if self.round_trips else _FIRST_ADVICE
             return DeviceError(f"no answer after {effort}; {advice}", "silent")
         advice = "the line is too noisy" if self.round_trips or self._faults else "check the baud rate and the firmware"
         return DeviceError(f"{heard:,} bytes but no sound reply after {effort}; {advice}", "noisy")

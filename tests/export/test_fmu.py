@@ -21,7 +21,7 @@ from etabus.export import _fmu, make_fmu, stimulus
 from etabus.records import format_bus
 from rigs import equipped, eventful
 
-COLUMNS = ("rho", "omega", "frequency_hz", "rocof_hz_s", "status")
+COLUMNS = ("rho", "omega", "frequency_hz", "rocof_hz_s", "uncertainty_hz", "status")
 
 
 @pytest.fixture(scope="module", autouse=True)

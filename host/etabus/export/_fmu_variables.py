@@ -45,6 +45,7 @@ class Variables:
             Variable("omega", "The frequency, from nominal", "rad/s"),
             Variable("frequency_hz", "The frequency", "Hz", bus.nominal_hz),
             Variable("rocof_hz_s", "The rate of change of frequency", "Hz/s"),
+            Variable("uncertainty_hz", "One standard deviation of the frequency's error; NaN for a PLL", "Hz"),
             Variable("t_stamp", "The time that the estimate stands for", "s", shown=sampled),
             Variable("v_mag", "The size of the voltage's phasor, per unit", shown=sampled),
             Variable("v_deg", "The angle of the voltage's phasor", "deg", shown=sampled),

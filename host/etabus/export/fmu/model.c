@@ -72,6 +72,7 @@ static void step(model *self, const double *inputs)
         .omega = &out[REAL_omega],
         .frequency_hz = &out[REAL_frequency_hz],
         .rocof_hz_s = &out[REAL_rocof_hz_s],
+        .uncertainty_hz = &out[REAL_uncertainty_hz],
         .status = &status,
         .phasor = MODEL_SAMPLES_A_CYCLE ? phasor : NULL,
         .decisions = decisions,
