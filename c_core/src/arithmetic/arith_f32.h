@@ -6,8 +6,9 @@
 
 #include "compiler.h"
 
-#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
-#error "etabus screens its input for NaN and infinity, which -ffast-math would optimize away"
+#if (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__) || defined(_M_FP_FAST)
+#error "etabus screens its input for NaN and infinity, which fast math would optimize away. Use -fno-fast-math with \
+GCC or Clang, -ffp-mode=full with Arm Compiler 6, or /fp:precise with MSVC"
 #endif
 
 #define NAME(name)       etabus_##name##_f32

@@ -2,6 +2,8 @@
 #ifndef ETABUS_COMPILER_H
 #define ETABUS_COMPILER_H
 
+#include "floats.h"
+
 /* COMPACT: on Arm microcontrollers GCC's smallest code is also its shortest. Only then does it use multiply-accumulate,
  * which rounds as the separate operations do. `cold` asks for that without touching any other option.
  *
