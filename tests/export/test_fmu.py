@@ -183,6 +183,14 @@ def test_every_part_on_samples_in_fixed_point_built_from_its_sources_alone(tmp_p
         assert (named, any(named)) == (expected.extras[name].tolist(), True)
 
 
+def test_a_late_neighbor(tmp_path):
+    bus, record = eventful()
+    bus = replace(bus, branches=(*bus.branches[:2], replace(bus.branches[2], delay_s=0.05)))
+    (tmp_path / "late.fmu").write_bytes(make_fmu(bus, design(bus, 240, "eta", "float", None, None), "late", "").content)
+    with started(tmp_path / "late.fmu", tmp_path / "late") as instance:
+        assert_columns(drive(instance, record), Estimator(bus, 240).run(record))
+
+
 def test_the_command_repeats_itself_and_tells_what_it_made(unit, tmp_path, capsys):
     again = tmp_path / unit.name
     assert main(["export", "--bus", str(unit.with_name("bus.toml")), "--fmu", "-o", str(again), "--json"]) == 0

@@ -75,6 +75,15 @@ def test_plain_cmake_links_the_example_for_bare_metal_and_it_passes_there(tmp_pa
     assert "passed: all 120 steps" in done.stdout + done.stderr
 
 
+def test_late_neighbors_are_carried_and_checked(build):
+    branches = (Branch(neighbor="A", x=0.1, delay_s=0.05), Branch(neighbor="B", x=0.2))
+    bus = Bus(nominal_hz=50, voltage="V", current="I", branches=branches)
+    assert build(make_kit(bus, 200)).returncode == 0
+    kit = make_kit(bus, 200, numeric="fixed")
+    assert build({name: kit[name] for name in ("etabus_bus.h", "vectors.h")}).returncode == 0
+    assert build({"etabus_bus.h": kit["etabus_bus.h"].replace("{0.05F, 0.0F}", "{0.04F, 0.0F}")}).returncode == 1
+
+
 def test_a_pll_on_a_bus_with_no_row(build):
     assert build(make_kit(Bus(nominal_hz=60, voltage="V"), 30, method="srf-pll")).returncode == 0
 

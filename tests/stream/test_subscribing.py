@@ -269,6 +269,22 @@ def test_stamps_off_the_grid_are_explained_once(bench, shift_s, how):
     assert how in trial.counts[0]["state"]
 
 
+def test_a_pmu_that_is_100_ms_slow_delays_no_row_and_loses_no_frame_once_its_delay_is_stated(bench):
+    behind = []
+
+    def script(number, row):
+        if row > 60 and trial.batches:
+            behind.append(row - (trial.batches[-1].rows[-1].tick - SECOND * 240))
+        sent = row - 24 * (number == 2)
+        return data(number, sent) if sent >= 0 else b""
+
+    trial = Trial(bench, branches=[BUS.branches[0], replace(BUS.branches[1], delay_s=0.1)])
+    trial.play(300, script)
+    assert (trial.rows, max(behind)) == (list(range(300)), 1)
+    assert [(pmu["late"], pmu["missing"]) for pmu in trial.counts] == [(0, 0), (0, 0), (0, 24)]
+    assert not trial.column("status")[100:].any()
+
+
 def test_the_noise_is_judged_from_the_first_second(bench):
     trial = Trial(bench, noise=None).play(300)
     assert trial.run.bus.noise == pytest.approx(1e-4, rel=0.3)

@@ -9,7 +9,7 @@ from etabus.core import CLASSES, Design, is_pll
 from ._literals import number, pair, text
 from ._parts import constants, switches
 
-_HEADERS = ("device", "etabus", "exponents", "machine", "relay", "sampler")
+_HEADERS = ("delay", "device", "etabus", "exponents", "machine", "relay", "sampler")
 
 
 def bus_header(design: Design, method: str) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from etabus.core import Design
+from etabus.core import Design, delay_steps
 
 from ._literals import listed, number, pair, text
 
@@ -13,8 +13,13 @@ _ELEMENTS = ("ETABUS_UNDER_FREQUENCY", "ETABUS_OVER_FREQUENCY", "ETABUS_ROCOF")
 
 def switches(design: Design) -> Iterator[str]:
     wanted = design.configuration
+    history = "0"
+    if wanted.delays_s:
+        steps = delay_steps(max(wanted.delays_s), wanted.rate)
+        history = f"ETABUS_HISTORY(ETABUS_BUS_NEIGHBORS, ETABUS_BUS_CURRENTS, {steps}) /* for late neighbors */"
     counts = {
         "SAMPLED": int(design.pace is not None),
+        "HISTORY": history,
         "ELEMENTS": len(wanted.elements),
         "DEVICE": int(wanted.device is not None),
         "EXPONENTS": int(wanted.exponents),
@@ -30,6 +35,9 @@ def switches(design: Design) -> Iterator[str]:
 
 def constants(design: Design) -> Iterator[str]:
     wanted, device = design.configuration, design.parts.device
+    if wanted.delays_s:
+        delays_s = listed(number(float(delay_s)) for delay_s in wanted.delays_s)
+        yield f"static const float etabus_bus_delays_s[ETABUS_BUS_NEIGHBORS] = {delays_s};"
     if wanted.elements:
         yield "/* In the order of a decision's bits: kind, pickup, hysteresis, delay_s, block_pu and window_s. */"
         yield f"#define ETABUS_BUS_ELEMENT_NAMES {', '.join(map(text, design.element_names))}"

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from etabus.common import Phasors, Reals
-from etabus.core import Design
+from etabus.core import Design, delay_steps
 
 _SECONDS, _SECONDS_WITH_PARTS = 0.75, 1.5
 _CYCLES = {1: 24, 2: 60}  # of samples, by class: few, since the vectors should fit a microcontroller's flash
@@ -27,6 +27,9 @@ def stimulus(design: Design) -> dict[str, Reals]:
     for neighbor, current, own, mutual in wanted.branches:
         flows[current] += own * v + mutual * phasors[wiring.neighbors[neighbor]]
     phasors |= {name: flow if flow.any() else _LOAD * v for name, flow in zip(wiring.currents, flows, strict=False)}
+    for name, delay_s in zip(wiring.neighbors, wanted.delays_s, strict=False):
+        late = delay_steps(delay_s, wanted.rate)
+        phasors[name] = phasors[name][np.maximum(np.arange(steps) - late, 0)]
 
     random = np.random.default_rng(0)
     channels = {}

@@ -14,6 +14,11 @@ typedef ETABUS_BUS(frame) input;
 #endif
 static ETABUS_BUS(coefficients) coefficients;
 static ETABUS_BUS(estimator) estimator;
+#if ETABUS_BUS_HISTORY
+static ETABUS_BUS(delay_coefficients) delay_coefficients;
+static ETABUS_BUS(delay) delay;
+static ETABUS_BUS(history) history[ETABUS_BUS_HISTORY];
+#endif
 #if ETABUS_BUS_ELEMENTS
 static ETABUS_BUS(relay_coefficients) relay_coefficients;
 static ETABUS_BUS(relay) relay;
@@ -41,6 +46,10 @@ static etabus_error start(void)
 #if ETABUS_BUS_SAMPLED
     TRY(ETABUS_BUS(sampler_design)(&sampler_coefficients, &etabus_bus_whole));
     TRY(ETABUS_BUS(sampler_init)(&sampler, &sampler_coefficients, channels, ETABUS_BUS_CHANNELS));
+#endif
+#if ETABUS_BUS_HISTORY
+    TRY(ETABUS_BUS(delay_design)(&delay_coefficients, &etabus_bus_config, etabus_bus_delays_s));
+    TRY(ETABUS_BUS(delay_init)(&delay, &delay_coefficients, &coefficients, history, ETABUS_BUS_HISTORY));
 #endif
 #if ETABUS_BUS_ELEMENTS
     TRY(ETABUS_BUS(relay_design)(&relay_coefficients, &etabus_bus_config, etabus_bus_elements, ETABUS_BUS_ELEMENTS));
@@ -76,6 +85,9 @@ static bool step(const input *measured, result *latest)
     ETABUS_BUS(device_step)(&device, &frame, latest->estimate.status);
 #endif
     ETABUS_BUS(step)(&estimator, &frame, &latest->estimate);
+#if ETABUS_BUS_HISTORY
+    ETABUS_BUS(delay_step)(&delay, &frame, &latest->estimate);
+#endif
 #if ETABUS_BUS_SAMPLED
     latest->phasor = ETABUS_BUS(sampler_phasor)(&sampler, &frame, &latest->estimate);
 #endif
@@ -129,10 +141,10 @@ static unsigned long run_vectors(bool with_nans)
         return 0;
     }
 
-    result latest = {.decision = {0, 0, 0}};
+    result latest = {.decision = {0}};
     unsigned long k = 0;
     for (unsigned long v = 0; v < sizeof vectors / sizeof vectors[0]; v++) {
-        etabus_decision seen = {0, 0, 0};
+        etabus_decision seen = {0};
         for (; k <= vectors[v].input; k++) {
             input measured = measure(k);
             if (with_nans)
