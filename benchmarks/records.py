@@ -1,59 +1,105 @@
-"""Time and peak memory of `etabus estimate` on long CSV records: reading, estimating and writing, start-up included.
+"""Time and peak memory of `etabus estimate` on each kind of record, at a usual size and at ten times that.
 
-Each run is a process of its own. Times are of the processor, so that other work on the machine counts less. POSIX only.
+Each run is a process of its own, start-up included. Times are of the processor, so that other work on the machine
+counts less. POSIX only.
 """
 
+import multiprocessing
 import os
+import struct
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
-RATE = 60
-BLOCK = 60_000
-HOUR = 3600 * RATE
-RUNS = (  # name, rows, the form of the time
-    ("1 hour", HOUR, "seconds"),
-    ("10 hours", 10 * HOUR, "seconds"),
-    ("1 million rows", 10**6, "seconds"),
-    ("1 million rows, Unix ns", 10**6, "epoch"),
-    ("1 million rows, date stamps", 10**6, "dates"),
-)
-BUS = """nominal_hz = 60
-voltage = "V"
-current = "I"
-measurement = { noise = 1e-4 }
-branch = [{ neighbor = "A", x = 0.1 }, { neighbor = "B", x = 0.2 }]
-"""
+ROW = 'nominal_hz = 50\nvoltage = "{}"\ncurrent = "{}"\nbranch = [{{ neighbor = "{}", x = 0.1 }}]\n'
+JOINED = ROW.format("a:V", "a:I", "b:V")
 
 
-def stamps(rows: np.ndarray, form: str) -> list[str]:
-    if form == "seconds":
-        return [f"{row / RATE:.4f}" for row in rows.tolist()]
-    nanoseconds = 1_700_000_000 * 10**9 + rows * 10**9 // RATE
-    return (nanoseconds if form == "epoch" else nanoseconds.astype("M8[ns]").astype("M8[us]")).astype(str).tolist()
+def line(t: np.ndarray, end: str) -> np.ndarray:
+    """The noisy voltage and current at one end of a line, with a frequency that wanders by 20 mHz."""
+    here, there = np.exp(2j * np.sin(t / 16) + np.array([[0], [0.1j]]))[:: 1 if end == "a" else -1]
+    noise = np.random.default_rng(ord(end)).normal(0, 1e-4, (len(t), 2, 2)) @ [1, 1j]
+    return np.column_stack((here, (here - there) / 0.1j)) + noise
 
 
-def blocks(count: int, form: str) -> Iterator[str]:
-    """Four noisy phasors that satisfy the row, with a frequency that wanders by 20 mHz."""
-    random = np.random.default_rng(1)
-    yield "t," + ",".join(f"{name}_re,{name}_im" for name in "VABI") + "\n"
-    for start in range(0, count, BLOCK):
-        rows = np.arange(start, min(start + BLOCK, count))
-        v = np.exp(2j * np.sin(rows / RATE / 16))
-        a, b = v * np.exp(0.1j), v * np.exp(-0.05j)
-        parts = np.column_stack((v, a, b, (v - a) / 0.1j + (v - b) / 0.2j)).view(np.float64)
-        parts += random.normal(0, 1e-4, parts.shape)
-        line = "%s" + ",%.7f" * 8 + "\n"
-        yield "".join(line % (t, *values) for t, values in zip(stamps(rows, form), parts.tolist(), strict=True))
+def table(path: Path, t: np.ndarray, stamps: np.ndarray, ends: str) -> None:
+    names = [f"{name}{end * (len(ends) > 1)}" for end in ends for name in "VI"]
+    parts = np.hstack([line(t, end) for end in ends]).view(np.float64)
+    form = "%s" + ",%.7f" * parts.shape[1] + "\n"
+    with path.open("w") as file:
+        file.write("t," + ",".join(f"{name}_re,{name}_im" for name in names) + "\n")
+        file.writelines(form % (stamp, *row) for stamp, row in zip(stamps, parts, strict=True))
 
 
-def cost(*arguments: object) -> tuple[float, float]:
+def one_table(folder: Path, seconds: int) -> None:
+    t = np.arange(50 * seconds) / 50
+    table(folder / "a.csv", t, t, "ab")
+    (folder / "bus.toml").write_text(ROW.format("Va", "Ia", "Vb"))
+
+
+def two_tables(folder: Path, seconds: int) -> None:
+    for end, rate in (("a", 50), ("b", 30)):
+        t = np.arange(rate * seconds) / rate
+        table(folder / f"{end}.csv", t, (1.7e15 + t * 1e6).astype("M8[us]").astype(str), end)
+    (folder / "bus.toml").write_text(JOINED)
+
+
+def long_table(folder: Path, seconds: int) -> None:
+    t = np.arange(50 * seconds) / 50
+    rows = (f"{at},V_re,{v.real:.7f}\n{at},V_im,{v.imag:.7f}\n" for at, v in zip(t, line(t, "a")[:, 0], strict=True))
+    (folder / "a.csv").write_text("time,signal,value\n" + "".join(rows))
+
+
+def waves(rate: int, seconds: int, end: str) -> np.ndarray:
+    """Va, Vb, Vc, Ia, Ib and Ic."""
+    t = np.arange(rate * seconds) / rate
+    carrier = np.sqrt(2) * np.exp(2j * np.pi * (50 * t[:, None, None] - np.arange(3) / 3))
+    return (line(t, end)[..., None] * carrier).real.reshape(-1, 6)
+
+
+def two_relays(folder: Path, seconds: int) -> None:
+    for end, rate in (("a", 4000), ("b", 2400)):
+        rows = np.zeros(rate * seconds, "<u4, <u4, (6,)<i2")
+        rows["f0"], rows["f2"] = np.arange(len(rows)) + 1, np.rint(waves(rate, seconds, end) * 2e4)
+        channels = [f"{n + 1},{'VI'[n // 3]}{'abc'[n % 3]},,,pu,5e-5,0,0,-32767,32767,1,1,P" for n in range(6)]
+        times = ["01/01/2024,00:00:00.0"] * 2
+        config = ["S,R,1999", "6,6A,0D", *channels, "50", "1", f"{rate},{len(rows)}", *times, "BINARY", "1\n"]
+        (folder / f"{end}.cfg").write_text("\n".join(config))
+        (folder / f"{end}.dat").write_bytes(rows.tobytes())
+    (folder / "bus.toml").write_text(JOINED)
+
+
+def merging_unit(folder: Path, seconds: int) -> None:
+    values = np.zeros((4000 * seconds, 8, 2), ">i4")
+    values[:, [4, 5, 6, 0, 1, 2], 0] = waves(4000, seconds, "a") * 6e6
+    head = bytes.fromhex("010ccd040001 020000000001 88ba 4000 0065 00000000 605b 800101 a256 3054 8003 4d5531 8202")
+    with (folder / "a.pcap").open("wb") as file:
+        file.write(struct.pack("<IHH4I", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1))
+        for count, row in enumerate(values):
+            second, count = divmod(count, 4000)
+            frame = head + count.to_bytes(2) + bytes.fromhex("830400000001 850102 8740") + row.tobytes()
+            file.write(struct.pack("<4I", 1_700_000_000 + second, 250 * count, len(frame), len(frame)) + frame)
+
+
+KINDS: dict[str, tuple[Callable[[Path, int], None], int]] = {
+    "CSV, four phasors at 50 a second": (one_table, 3600),
+    "Two PMUs' CSV with date stamps, at 50 and 30 a second": (two_tables, 3600),
+    "A long table of one phasor": (long_table, 3600),
+    "Two relays' COMTRADE, at 4,000 and 2,400 a second": (two_relays, 30),
+    "Sampled values at 4,000 a second": (merging_unit, 30),
+}
+
+
+def cost(folder: Path) -> tuple[float, float]:
     """Seconds and megabytes."""
-    with subprocess.Popen([sys.executable, "-m", "etabus", *map(str, arguments)], stdout=subprocess.DEVNULL) as process:
+    records = sorted(each for each in folder.iterdir() if each.suffix in (".csv", ".cfg", ".pcap"))
+    bus = ["--bus", folder / "bus.toml"] * (folder / "bus.toml").exists()
+    command = [sys.executable, "-m", "etabus", "estimate", *records, *bus, "-o", folder / "eta.out"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit("etabus failed")
@@ -61,15 +107,15 @@ def cost(*arguments: object) -> tuple[float, float]:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as name:
-        record, bus, output = (Path(name) / file for file in ("record.csv", "bus.toml", "eta.csv"))
-        bus.write_text(BUS)
-        for title, rows, form in RUNS:
-            with record.open("w") as file:
-                file.writelines(blocks(rows, form))
-            seconds, megabytes = cost("estimate", record, "--bus", bus, "-o", output)
-            size = record.stat().st_size / 1e6
-            print(f"{title}: {rows:,} rows, {size:.0f} MB, {seconds:.1f} s, peak {megabytes:.0f} MB", flush=True)
+    for title, (write, usual_s) in KINDS.items():
+        for length_s in (usual_s, 10 * usual_s):
+            with tempfile.TemporaryDirectory() as name:
+                # In a process of its own, as a child's peak memory starts at its parent's.
+                (writer := multiprocessing.Process(target=write, args=(Path(name), length_s))).start()
+                writer.join()
+                size = sum(each.stat().st_size for each in Path(name).iterdir()) / 1e6
+                seconds, megabytes = cost(Path(name))
+            print(f"{title}, {length_s:,} s: {size:.0f} MB, {seconds:.1f} s, peak {megabytes:.0f} MB", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """No command loses a file of the user's."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -46,3 +47,12 @@ def test_no_output_is_a_part_of_the_record(etabus, data, output):
     Path("link").symlink_to(data)
     assert "is an input" in etabus(f"estimate r.cfg -o {output}").err
     assert Path(data).read_bytes() == Recorder().data()
+
+
+def test_an_older_record_is_not_scored_against_a_newer_truth(etabus):
+    etabus("simulate short.toml -o out --samples 16")
+    Path("out/record.csv").write_text(Path("pmu.csv").read_text())
+    os.utime("out/record.csv", (0, 0))
+    found = etabus("compare out/record.csv --json").json
+    assert found["reference"] is None
+    assert any("was written with out/record.cfg" in note for note in found["notes"])

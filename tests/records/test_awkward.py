@@ -143,8 +143,9 @@ def test_long_tables(save, kind, voltage):
 
 def test_an_absent_or_bad_row_of_a_long_table_is_missing(save):
     header, rows = long_rows("with units")
+    rows[0] = "0,Bus,V magnitude,Bad,kV,Good"
     rows[21] = rows[21].replace("Good", "Bad")
-    assert_is_v(save(header + "\n".join(rows[:40] + rows[41:]) + "\n"), [10, 20])
+    assert_is_v(save(header + "\n".join(rows[:40] + rows[41:]) + "\n"), [0, 10, 20])
 
 
 @pytest.mark.parametrize(
@@ -236,6 +237,20 @@ def test_cyrillic_units(save, unit, encoding):
 def test_a_padded_table_of_rates(save, rates):
     found = inspected(comtrade(save, three(("VA", "VB", "VC")), 1200, 50, rates=rates))
     assert (found.rows, found.rate, len(found.rates)) == (240, 1200, 1)
+
+
+@pytest.mark.parametrize("fault", ["swapped", "newest first", "repeated stamp"])
+def test_comtrade_rows_out_of_order(record, fault):
+    recorder = Recorder(stamped=True)
+    rows = recorder.data().splitlines(keepends=True)
+    if fault == "repeated stamp":
+        cells = [row.partition(b",")[2] for row in rows]
+        cells.insert(100, cells[100].partition(b",")[0] + b",0,0,0\r\n")
+        rows = [b"%d," % number + row for number, row in enumerate(cells, 1)]
+    else:
+        rows = [*rows[:50], rows[51], rows[50], *rows[52:]] if fault == "swapped" else rows[::-1]
+    samples = open_plain(record(recorder, data=b"".join(rows)))[1]
+    assert samples.channels["VA,VB,VC"] == pytest.approx(wave(np.arange(240) / 1200), abs=1e-3)
 
 
 def test_a_long_gap_in_waveforms_is_shortened_and_times_stay_true(save):

@@ -17,7 +17,7 @@ def without_marks(values: Reals) -> Reals:
     if not marked.any():
         return values
     others = np.flatnonzero(~marked & np.isfinite(values))
-    if len(others) < max(int(marked.sum()), 2):  # it may be a steady magnitude, but never one below 0
+    if len(others) < marked.sum() and len(np.unique(values[others])) < 10:  # it may be a made-up, steady magnitude
         marked &= values < 0
     if len(others) < 2:
         return np.where(marked, np.nan, values)

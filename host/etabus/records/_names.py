@@ -32,11 +32,12 @@ _QUANTITIES = {
     "current": ("A", r"curr|(?<![a-z])i(?:[abcrstylnp][abcnp]?|pos)?(?![a-z])"),
 }
 
-# The words for the two halves of a phasor. The last pair is for VM/VA, IM/IA and the like.
+# The words for the two halves of a phasor. The last two are for PSS/E, and for VM/VA, IM/IA and the like.
 _HALVES = (
     ("real|re", "imaginary|imag|im"),
     ("magnitude|magn|mag|amplitude|abs|rms", "angle|ang|phase|arg"),
     ("magnitude|magn|mag|amplitude|abs|rms", "phase[ _-]?ang(?:le)?"),
+    ("volt", "angl"),
     ("(?<=[viu])m", "(?<=[viu])a"),
 )
 

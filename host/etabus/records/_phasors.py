@@ -114,6 +114,7 @@ def _phasor(
             with np.errstate(invalid="ignore"):
                 phasor.real, phasor.imag = a * np.cos(angle), a * np.sin(angle)
             phasor[np.isinf(a) | np.isinf(b)] = np.inf  # out of range, which is not the same as missing
+            phasor[(np.abs(b) > 1e15) & np.isfinite(b)] = complex(np.nan, np.nan)  # an instrument's mark, as 9.91e37
         phasor[np.isnan(a) | np.isnan(b)] = complex(np.nan, np.nan)
         return phasor
 

@@ -90,14 +90,16 @@ def _run_on(stamps: Stamps, t: Reals, notes: list[str]) -> Reals:
     steps, leaps = np.diff(t), np.zeros(len(t))
     if stamps.epochs and stamps.epochs[0] < _DAY_S:
         leaps[1:] = np.rint(steps / _DAY_S) * _DAY_S
-    if stamps.epochs:
-        of_day = (float(stamps.epochs[0] % _DAY_S) + t[:-1] + _STRAY_S) % _DAY_S
-        hourly = (of_day % _HOUR_S < _STRAY_S) & ((of_day < _SMALL_HOURS_S + _STRAY_S) | (not stamps.local))
-        for leap in (-_HOUR_S, _HOUR_S) if stamps.local else (-_HOUR_S,):
-            changed = hourly & (steps > leap) & (steps < leap + _STRAY_S)
-            leaps[1:] += leap * changed
-            said = f"clock: goes {'on' if leap > 0 else 'back'} an hour, as for daylight saving; the time runs on"
-            notes += [said] * bool(changed.any())
+    of_day = (float(sum(stamps.epochs[:1]) % _DAY_S) + t[:-1] + _STRAY_S) % _DAY_S
+    on_the_hour = of_day % _HOUR_S < _STRAY_S + 1e-3
+    for leap in (-_HOUR_S, _HOUR_S):
+        found = (steps > leap) & (steps < leap + _STRAY_S)
+        # An hour on may be a true gap, unless it is a wall clock's in the small hours.
+        changed = found & on_the_hour & (leap < 0 or stamps.local & (of_day < _SMALL_HOURS_S + _STRAY_S))
+        leaps[1:] += leap * changed
+        if found.any():
+            taken = "the time runs on" if changed.any() else "that is taken as it stands"
+            notes.append(f"clock: goes {'on' if leap > 0 else 'back'} an hour, as for daylight saving; {taken}")
     return t - np.cumsum(leaps)
 
 

@@ -137,10 +137,11 @@ def _width(cells: list[str]) -> int:
 
 
 def _is_data(cells: list[str]) -> bool:
-    """Two values make a row of data. So does one that comes first, as a time does, or has nothing beside it."""
+    """Two values make a row of data. So does one that comes first, as a time does, or is beside missing ones."""
     values = sum(map(is_value, cells))
     if values == 1 and len(cells) > 1:
-        return is_value(cells[0]) or sum(map(is_missing, cells)) == len(cells) - 1
+        marks = [cell for cell in cells if is_missing(cell)]
+        return is_value(cells[0]) or len(marks) == len(cells) - 1 or any(marks)
     return values > 1
 
 

@@ -24,6 +24,7 @@ from ._parts import Part
 
 _STORED = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
 _NO_STAMP = 0xFFFFFFFF
+_ALL = slice(None)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,7 +49,8 @@ class Data:
 def parse_data(part: Part, config: Config) -> Data:
     """Read the rows, and check them against the configuration."""
     rows = (_Text if config.data_type == "ASCII" else _Binary)(part, config)
-    declared, numbers = config.rates[-1][1], rows.numbers
+    declared, order = config.rates[-1][1], _order(rows.numbers)
+    numbers = rows.numbers[order]
     if not len(numbers):
         raise InputError(f"{part.path}: holds no samples")
     steps = np.diff(numbers)
@@ -71,13 +73,24 @@ def parse_data(part: Part, config: Config) -> Data:
         )
     if end > MAX_SAMPLES:
         raise InputError(f"{part.path}: has {end:,} samples, past the limit of {MAX_SAMPLES:,}")
+    stamps = np.where((rows.stamps == _NO_STAMP) | ~(np.abs(rows.stamps) < 1e30), np.nan, rows.stamps)[order][:end]
+    # Where only the stamps give the time, a simulator may repeat one at an event. The second row is kept.
+    early = np.append(np.diff(stamps) == 0, False) & (not config.rates[0][0])
+    keep = ~early if 0 < early.sum() <= end / 100 else _ALL
     return Data(
         config=config,
-        numbers=counted[:end],
-        stamps=np.where((rows.stamps == _NO_STAMP) | ~(np.abs(rows.stamps) < 1e30), np.nan, rows.stamps)[:end],
-        stored=rows.stored[:end],
-        read_status=lambda index: rows.status(index)[:end],
+        numbers=(counted[:end] - np.cumsum(early) * (keep is not _ALL))[keep],
+        stamps=stamps[keep],
+        stored=rows.stored[order][:end][keep],
+        read_status=lambda index: rows.status(index)[order][:end][keep],
     )
+
+
+def _order(numbers: Reals) -> NDArray[np.intp] | slice:
+    """Rows that are all there, but out of order, are put in order."""
+    if (np.diff(numbers) < 0).any() and (np.diff(np.sort(numbers)) == 1).all():
+        return np.argsort(numbers)
+    return _ALL
 
 
 def _missing(stored: Reals, index: int, config: Config) -> NDArray[Any]:

@@ -33,9 +33,9 @@ class Part:
 
 
 def is_comtrade(path: Path) -> bool:
-    """Whether the name is that of a COMTRADE record: a .cfg, a .cff, or a .dat with a .cfg beside it."""
+    """Whether the name is that of a COMTRADE record: a .cfg, a .cff, or a .dat or .d00 with a .cfg beside it."""
     suffix = path.suffix.lower()
-    return suffix in (".cfg", ".cff") or (suffix == ".dat" and _beside(path, ".cfg") is not None)
+    return suffix in (".cfg", ".cff") or (suffix in (".dat", ".d00") and _beside(path, ".cfg") is not None)
 
 
 def belongs_to(path: Path, source: Path) -> bool:
