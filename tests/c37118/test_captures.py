@@ -167,6 +167,12 @@ def test_another_rate_gives_only_the_instants_in_common(file, rate, wanted):
     assert [found[row] for row in range(7)] == list(wanted)
 
 
+def test_a_late_neighbor_comes_as_many_rows_later_as_it_does_live(file):
+    late = replace(BUS, branches=[Branch(neighbor="B/V", x=0.1, delay_s=2 / 60)])
+    found = values(file(*FRAMES, B.config(), *(B.data(row, row) for row in range(20) if row != 2)), late, "B/V")
+    assert [found[row] for row in range(6)] == [None, None, 0, 1, None, 3]
+
+
 def test_seconds_per_frame(file):
     slow = Stream(rate=-5)
     found = inspected(file(slow.config(), *(slow.data(row, 1) for row in (0, 1, 2, 4))))

@@ -49,6 +49,8 @@ def test_a_tag_chooses_the_table(load):
         ("a = V8", "text needs quotes"),
         ("a = 60 Hz", "without a unit"),
         ('a = "C:\\data"', "single quotes"),
+        pytest.param("a." * 9000 + "a = 1", "line 1: has far more dotted keys", id="dots"),
+        pytest.param("[" + "'a' . " * 9000 + "a]", "line 1: has far more dotted keys", id="dots in a heading"),
         pytest.param("a = " + "[" * 5000, "is nested too deeply", id="deep"),
     ],
 )

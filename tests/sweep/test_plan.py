@@ -37,6 +37,7 @@ def test_by_default_every_method_has_a_range_with_its_usual_tuning(plan):
         ({"scenario": "absent.toml"}, r"absent\.toml: cannot read"),
         ({"scenario": "cases\new.toml"}, "put a path with backslashes in single quotes"),
         ({"repeats": 10**6, "bus": "all"}, "makes 36,000,000 runs"),
+        ({"tuning": [{"method": "srf-pll", **dict.fromkeys(("bandwidth_hz", "damping"), (*range(1, 2001),))}]}, "runs"),
         ({"tuning": [{"method": "srf_pll"}]}, r"\[\[tuning\]\] 1, method: .*'srf-pll'"),
         ({"tuning": [{"method": "eta", "damping": 1}]}, "damping: does not tune 'eta', which takes noise_factor"),
         ({"tuning": [{"method": "eta", "numeric": "double"}]}, "numeric: 'double' is not known"),

@@ -62,7 +62,7 @@ def _judge(
     rows = np.flatnonzero(
         np.abs(np.abs(turns) / (1 if flow is not None else live_magnitude(np.abs(turns)) or 1) - 1) < 0.03
     )
-    if len(rows) < max(_FEWEST_ROWS, len(local) / 10):
+    if branch.delay_s or len(rows) < max(_FEWEST_ROWS, len(local) / 10):
         return None
     angles = np.unwrap(np.angle(turns[rows]))
     slope, start = np.polyfit(rows, angles, 1)

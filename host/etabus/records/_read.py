@@ -106,9 +106,20 @@ def take(
             notes.append(f"ratio: '{column.name}' has secondary values and no ratio, so they stay secondary")
     if recording.sampled:
         return Samples(t=grid.t, rate=grid.rate, channels=values, lookahead_s=grid.lookahead_s), notes, grid
+    for name, delay_s in bus.delays_s.items():
+        if delay_s and name in channels and channels[name].clock.counted:
+            values[name] = _delayed(values[name], grid, delay_s)
     if not lead.counted:
         _check_not_repeated(lead.path, bus.voltage, values[bus.voltage])
     return Record(t=grid.t, rate=grid.rate, channels=values), notes, grid
+
+
+def _delayed(phasor: Phasors, grid: Grid, delay_s: float) -> Phasors:
+    """A captured neighbor in the rows that it would have reached live, with the delay rounded as the core rounds it."""
+    steps = np.rint(grid.t * grid.rate)
+    wanted = steps - int(np.float32(delay_s) * np.float32(grid.rate) + np.float32(0.5))
+    rows = np.searchsorted(steps, wanted)
+    return np.where(steps[rows] == wanted, phasor[rows], np.nan)
 
 
 def _real(recording: Recording, name: str, breaker: bool) -> Column:
