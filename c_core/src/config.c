@@ -42,7 +42,7 @@ const char *etabus_error_text(etabus_error error)
     case ETABUS_ERROR_CLASS:
         return "this takes three-phase samples, of class P or M";
     case ETABUS_ERROR_SAMPLES:
-        return "there must be a whole number of samples a nominal cycle, from 12 to 256, "
+        return "there must be from 12 to 256 samples a nominal cycle, "
                "and for a PLL at most 32000 a second";
     case ETABUS_ERROR_ELEMENT:
         return "there are more elements than this build takes, or a setting of one is out of range";

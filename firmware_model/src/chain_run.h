@@ -35,15 +35,12 @@ static etabus_error CHAIN(move_in)(CHAIN(state) * self)
 
 etabus_error CHAIN(configure)(CHAIN(state) * self, const chain_settings *settings)
 {
-    const etabus_config *const config = &settings->config;
-    const bool sampled = (settings->parts & CHAIN_SAMPLER) != 0;
     self->parts = settings->parts;
     etabus_error error = CHAIN(design)(self, settings);
     if (error == ETABUS_OK)
         error = CHAIN(move_in)(self);
     if (error != ETABUS_OK)
         return error;
-    self->samples = sampled ? (uint32_t)(config->rate / config->nominal_hz + 0.5F) : 0;
     CHAIN(reset)(self);
     return ETABUS_OK;
 }
@@ -62,7 +59,6 @@ void CHAIN(reset)(CHAIN(state) * self)
     if (self->parts & CHAIN_MACHINE)
         (void)NAME(machine_init)(&self->machine, &self->machine_coefficients);
     self->status = 0;
-    self->place = self->samples;
     self->seen = (etabus_decision){0};
 }
 
@@ -84,10 +80,10 @@ void CHAIN(frame)(CHAIN(state) * self, NAME(frame) * frame, CHAIN(row) * row)
 
 bool CHAIN(sample)(CHAIN(state) * self, const NAME(sample) * sample, CHAIN(row) * row)
 {
-    const bool due = self->place >= self->samples;
-    self->place += ETABUS_FRAMES_A_CYCLE - (due ? self->samples : 0);
+    const uint32_t block = self->sampler.block;
     if (!NAME(sampler_step)(&self->sampler, sample, &self->frame))
         return false;
+    const bool due = self->sampler.block != block;
     CHAIN(frame)(self, &self->frame, row);
     if (self->parts & CHAIN_RELAY) {
         row->decision.picked_up |= self->seen.picked_up;

@@ -25,9 +25,7 @@ typedef struct {
     NAME(frame) frame;
     uint32_t parts;
     uint32_t status;      /* of the last estimate */
-    uint32_t samples;     /* a cycle; 0 for phasors */
-    uint32_t place;       /* quarters of a sample since the last row was due */
-    etabus_decision seen; /* all that the elements did since then */
+    etabus_decision seen; /* all that the elements did since the last row was due */
 } CHAIN(state);
 
 /* Each field but the first is set only if its part is there. */

@@ -99,7 +99,7 @@ typedef struct {
     float bandwidth_hz; /* natural frequency of the loop, 0.01 to 1000 */
     float damping;      /* 0.1 to 10 */
 
-    /* With a class, `rate` is that of the samples: a whole number from 12 to 256 a nominal cycle, and for a PLL at most
+    /* With a class, `rate` is that of the samples: from 12 to 256 a nominal cycle, whole or not, and for a PLL at most
      * 32000 a second. `noise` is still that of the phasors, and `window_s` is not read. */
     etabus_class pmu_class;
     /* The sampler filters the currents that the branches name, and at least this many: for those of sensors.h. */

@@ -4,8 +4,14 @@
 
 #include "arith.h"
 
+/* From a LOG within pi to the units of the oscillator. */
+static INLINE uint32_t to_angle(num radians)
+{
+    return (uint32_t)to_integer(capped(product(radians, K(0.5 / PI, UNIT)), LOG, UNIT), UNIT) << 2;
+}
+
 /* cos + j sin as UNITs, good to 2e-7: a Taylor series about the nearest quarter turn. */
-static INLINE cplx oscillator(uint32_t angle)
+static APART cplx oscillator(uint32_t angle)
 {
     static const num factors[][2] = {{-K(1.0 / 720, UNIT), -K(1.0 / 5040, UNIT)},
                                      {K(1.0 / 24, UNIT), K(1.0 / 120, UNIT)},

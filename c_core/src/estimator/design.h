@@ -127,17 +127,17 @@ static void design_tracker(NAME(coefficients) * gains, const etabus_config *conf
     gains->blend =
         (NAME(blend_gains)){from_float(period / (period + (float)RECENT_S), UNIT), from_float(3.2F / half, GAIN)};
     /* A frozen converter gives the sampler no voltage, and a test set's samples give it the same phasor each time. */
-    const bool can_freeze = !times->samples && config->noise >= (float)LEAST_NOISE;
+    const bool can_freeze = times->window_blocks == 0 && config->noise >= (float)LEAST_NOISE;
     gains->lively_steps = can_freeze ? window + LIVELY_STEPS : UINT32_MAX;
-    if (times->samples) {
+    if (times->window_blocks > 0) {
         gains->tracker.narrowest = from_float(times->pmu_class == ETABUS_CLASS_P ? 0.4F : 0.22F, UNIT);
-        gains->tracker.ring_steps = ETABUS_FRAMES_A_CYCLE / 2;
-        gains->tracker.settle_steps = 5;
+        gains->tracker.ring_steps = times->window_blocks - times->flagged_blocks;
+        gains->tracker.settle_steps = 3;
         gains->fill_steps = times->window_blocks;
     }
 }
 
-static etabus_error design_pll(NAME(coefficients) * gains, const etabus_config *config, uint32_t samples)
+static etabus_error design_pll(NAME(coefficients) * gains, const etabus_config *config, float samples)
 {
     if (!between(config->bandwidth_hz, 0.01F, 1000) || !between(config->damping, 0.1F, 10))
         return ETABUS_ERROR_TUNING;
@@ -161,9 +161,9 @@ static etabus_error design_pll(NAME(coefficients) * gains, const etabus_config *
     };
     if (config->method == ETABUS_METHOD_DDSRF_PLL) {
         /* The usual corner of the decoupling filters: the nominal frequency over root 2. */
-        const float corner = (float)(2 * PI * 0.70710678) / (float)samples;
+        const float corner = (float)(2 * PI * 0.70710678) / samples;
         gains->pll.decoupling = from_float(corner / (1 + corner / 2), UNIT);
-        gains->pll.double_turn = 2 * (UINT32_MAX / samples);
+        gains->pll.double_turn = (uint32_t)(2 * 4294967296.0F / samples);
     }
     return ETABUS_OK;
 }

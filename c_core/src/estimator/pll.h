@@ -11,12 +11,6 @@
 #include "admit.h"
 #include "tuning.h"
 
-/* From a LOG within pi to the units of the oscillator. */
-static INLINE uint32_t to_angle(num radians)
-{
-    return (uint32_t)to_integer(capped(product(radians, K(0.5 / PI, UNIT)), LOG, UNIT), UNIT) << 2;
-}
-
 /* The sine of the angle by which the voltage leads, as a UNIT. One Newton step makes `about` the magnitude. */
 static INLINE num phase_error(num re, num im, num about, uint32_t angle)
 {

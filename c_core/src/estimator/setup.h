@@ -9,11 +9,14 @@
 #include "../arithmetic/arith.h"
 #include "ranges.h"
 
+#define WHOLE 1e-6F /* a number of samples a cycle that is this near to a whole one is that one, rounded */
+
 /* The frames as the estimator gets them. The counts are zero without a sampler. */
 typedef struct {
     float rate, window_s;
-    uint32_t samples; /* a cycle */
+    float samples; /* a cycle */
     uint32_t window_blocks;
+    uint32_t flagged_blocks; /* for which the sampler reports an edge */
     etabus_class pmu_class;
 } timing;
 
@@ -85,16 +88,22 @@ static inline etabus_error check_indexes(const etabus_config *config)
 
 static inline etabus_error time_samples(const etabus_config *config, timing *times)
 {
-    const float ratio = config->rate / config->nominal_hz;
-    if (!between(ratio, LEAST_SAMPLES - 0.5F, MOST_SAMPLES + 0.4F) || (is_pll(config) && config->rate > 32000))
+    float samples = config->rate / config->nominal_hz;
+    if (!between(samples, LEAST_SAMPLES * (1 - WHOLE), MOST_SAMPLES * (1 + WHOLE)) ||
+        (is_pll(config) && config->rate > 32000))
         return ETABUS_ERROR_SAMPLES;
-    const uint32_t samples = (uint32_t)(ratio + 0.5F);
-    if (!between(ratio / (float)samples, 1 - 1e-6F, 1 + 1e-6F))
-        return ETABUS_ERROR_SAMPLES;
-    const uint32_t cycles = 2 * (config->pmu_class == ETABUS_CLASS_P ? ETABUS_DELAY_CYCLES_P : ETABUS_DELAY_CYCLES_M);
-    *times = is_pll(config) ? (timing){config->rate, 0, samples, 0, config->pmu_class}
-                            : (timing){ETABUS_FRAMES_A_CYCLE * config->nominal_hz, (float)cycles / config->nominal_hz,
-                                       samples, ETABUS_FRAMES_A_CYCLE * cycles, config->pmu_class};
+    const float whole = (float)(uint32_t)(samples + 0.5F);
+    samples = between(samples / whole, 1 - WHOLE, 1 + WHOLE) ? whole : samples;
+    *times = (timing){.rate = config->rate, .samples = samples, .pmu_class = config->pmu_class};
+    if (is_pll(config))
+        return ETABUS_OK;
+    /* Half of class P's window shows the gate whether an edge lasts. Class M's begins too gently for that. */
+    const bool protection = config->pmu_class == ETABUS_CLASS_P;
+    const uint32_t cycles = 2 * (protection ? ETABUS_DELAY_CYCLES_P : ETABUS_DELAY_CYCLES_M);
+    times->rate = ETABUS_FRAMES_A_CYCLE * config->nominal_hz;
+    times->window_s = (float)cycles / config->nominal_hz;
+    times->window_blocks = ETABUS_FRAMES_A_CYCLE * cycles;
+    times->flagged_blocks = times->window_blocks / (protection ? 2 : 1);
     return ETABUS_OK;
 }
 
@@ -104,7 +113,7 @@ static inline etabus_error time_phasors(const etabus_config *config, timing *tim
         return ETABUS_ERROR_CLASS;
     if (!between(config->rate, 10, 10000))
         return ETABUS_ERROR_RATE;
-    *times = (timing){config->rate, config->window_s, 0, 0, ETABUS_CLASS_NONE};
+    *times = (timing){.rate = config->rate, .window_s = config->window_s};
     return between(config->window_s, 0, 10) ? ETABUS_OK : ETABUS_ERROR_WINDOW;
 }
 

@@ -120,11 +120,11 @@ static INLINE num past_gate(const prediction *expected, cplx innovation)
 
 /* Move between the states on an innovation. Returns whether the filters are to take it. */
 static INLINE bool pass_gate(NAME(tracker_state) * self, const NAME(tracker_gains) * gains, const prediction *expected,
-                             cplx innovation)
+                             cplx innovation, bool discontinuity)
 {
     const num excess = past_gate(expected, innovation);
     /* A smeared jump crosses the gate slowly, so the level must be well back to count as a glitch. */
-    if (self->state == PASSING && excess + (gains->window_steps > 0 ? peak(innovation) : 0) < 0)
+    if (self->state == PASSING && !discontinuity && excess + (gains->window_steps > 0 ? peak(innovation) : 0) < 0)
         self->state = TRACKING;
     if (self->state < SETTLING) {
         self->jump = most(self->jump, peak(innovation));
@@ -156,9 +156,10 @@ static INLINE outcome follow(NAME(tracker_state) * self, const NAME(coefficients
     self->axis[OMEGA].residual = innovation.im;
     /* Two steps more: this one, and the one from the last frame that holds the discontinuity. */
     if (taken->discontinuity)
-        hold(self, HOLDING, gains->tracker.ring_steps + 2, self->state == HOLDING ? self->jump : 0);
+        hold(self, self->state == PASSING || self->state == TRACKING ? PASSING : HOLDING, gains->tracker.ring_steps + 2,
+             self->state < SETTLING ? self->jump : 0);
 
-    const bool passed = pass_gate(self, &gains->tracker, expected, cscale(innovation, dilution));
+    const bool passed = pass_gate(self, &gains->tracker, expected, cscale(innovation, dilution), taken->discontinuity);
     if (!passed && (self->hold > 0 || gap > 0)) {
         self->hold -= self->hold > 0 ? 1U : 0U;
         return (outcome){false, ETABUS_JUMP};

@@ -13,6 +13,7 @@ ElementKind = Literal["81U", "81O", "81R"]
 
 MAX_ELEMENTS = 8
 _WINDOW_S = 0.1
+_REACH = 0.85  # of nominal, which takes in 10 to 90 Hz on either system
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,10 +71,10 @@ def check_elements(elements: Sequence[Element], nominal_hz: float) -> None:
         if element.kind != "81R":
             side, sign = ("below", -1) if element.kind == "81U" else ("above", 1)
             margin = sign * (element.pickup - nominal_hz)
-            if not 0 < margin <= nominal_hz / 2:
+            if not 0 < margin <= nominal_hz * _REACH:
                 raise InputError(
                     f"{place}, pickup: an {element.kind} takes a frequency {side} the nominal {nominal_hz:g} Hz, "
-                    f"as far as {nominal_hz * (1 + sign / 2):g} Hz, not {element.pickup:g}"
+                    f"as far as {nominal_hz * (1 + sign * _REACH):g} Hz, not {element.pickup:g}"
                 )
         if element.hysteresis >= margin:
             raise InputError(

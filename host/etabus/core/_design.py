@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -123,7 +124,8 @@ def design(
     pace = None
     if pmu_class is not None:
         delay_s = None if is_pll(method) else _DELAY_CYCLES[pmu_class] / bus.nominal_hz
-        pace = Pace(rate=rate, per_cycle=round(rate / bus.nominal_hz), delay_s=delay_s)
+        counts = chain.sampler_coefficients
+        pace = Pace(rate=rate, per_cycle=Fraction(counts.cycle, counts.stride), delay_s=delay_s)
     return Design(
         parts=parts,
         configuration=configuration,

@@ -143,7 +143,9 @@ class Estimator:
         t, t_stamp = times_of(record, self._rate), None
         if isinstance(record, Samples) and plan.pace:
             at, lag = plan.pace.rows(self._taken, len(t))
-            columns = Columns(plan, inputs_of(record, plan.wiring), rows=len(at))
+            inputs = inputs_of(record, plan.wiring)
+            inputs |= {name: _three_phases(inputs[name]) for name in plan.wiring.phasors}
+            columns = Columns(plan, inputs, rows=len(at))
             self._taken += len(t)
             t, t_stamp = t[at] + record.lookahead_s, t[at] - lag
         elif isinstance(record, Samples) or plan.pace:
@@ -178,6 +180,11 @@ class Estimator:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def _three_phases(samples: NDArray[np.float64]) -> NDArray[np.float64]:
+    """One phase goes in as adc.h gives it: as three whose positive sequence is that phase."""
+    return samples * (2.0, -1.0, -1.0) if samples.shape[1] == 1 else samples
 
 
 def _estimates(

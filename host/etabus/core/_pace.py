@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,13 +18,15 @@ class Pace:
     """`delay_s` is the front end's group delay. A PLL has no front end, and its row stands for its own sample."""
 
     rate: float
-    per_cycle: int
+    per_cycle: Fraction
     delay_s: float | None
 
     def rows(self, taken: int, count: int) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
         """Of `count` samples that follow `taken` others: those that give a row, and how much earlier it is stamped."""
-        first, end = ((samples - 1) * ROWS_A_CYCLE // self.per_cycle + 1 for samples in (taken, taken + count))
-        due = np.arange(first, end, dtype=np.int64) * self.per_cycle
-        at = -(-due // ROWS_A_CYCLE)
-        lag = np.zeros(len(at)) if self.delay_s is None else (at - due / ROWS_A_CYCLE) / self.rate + self.delay_s
-        return at - taken, lag
+        cycle, quarters = self.per_cycle.numerator, self.per_cycle.denominator * ROWS_A_CYCLE
+        first, end = ((samples - 1) * quarters // cycle + 1 if samples else 0 for samples in (taken, taken + count))
+        whole, rest = divmod(first * cycle, quarters)  # in Python's integers, which no length of run can overflow
+        due = rest + np.arange(end - first, dtype=np.int64) * cycle
+        at = -(-due // quarters)
+        late = (at * quarters - due) / quarters
+        return at + (whole - taken), np.zeros(len(at)) if self.delay_s is None else late / self.rate + self.delay_s

@@ -1,0 +1,82 @@
+/* What the filter must know of the signal: its rough frequency, whether it carries a tone, and whether it has an edge.
+ *
+ * All three come from the step of ln v behind a short filter. The change of that step is the ripple. A tone turns ln v
+ * in a small circle, so rho and omega ripple alike and the ripple turns evenly, at the tone's distance from the
+ * fundamental. A true swing of frequency moves omega alone, and flicker rho alone: their ripple only changes sign. */
+#ifndef ETABUS_SURVEY_H
+#define ETABUS_SURVEY_H
+
+#include "../arithmetic/log_step.h"
+#include "repair.h"
+
+enum {
+    GUIDE_BLOCKS = 5,              /* in the short filter */
+    EDGE_BLOCKS = GUIDE_BLOCKS + 2 /* for which one edge stays in the ripple */
+};
+
+/* A quarter of the phasor of the last cycle and a half, with nulls at DC and the negative sequence. */
+static INLINE cplx guide_of(const cplx *blocks)
+{
+    wide re = 0;
+    wide im = 0;
+    for (int k = 0; k < GUIDE_BLOCKS; k++) {
+        const num tap = k == 0 || k == GUIDE_BLOCKS - 1 ? K(1.0 / 32, UNIT) : K(1.0 / 16, UNIT);
+        re += product(blocks[k].re, tap);
+        im += product(blocks[k].im, tap);
+    }
+    return (cplx){narrow(re), narrow(im)};
+}
+
+static INLINE bool is_guide(const NAME(channel) * channel, cplx guide)
+{
+    return channel->age > GUIDE_BLOCKS + 1 && !within(guide, K(LEAST_GUIDE / 4, VOLT));
+}
+
+/* Follow the turn of the ripple. A tone that has been found is kept until it is half as clear. */
+static INLINE void find_tone(NAME(survey) * self, cplx ripple)
+{
+    const num angle = arctangent(share(ripple.re, K(0.5, UNIT)), share(ripple.im, K(0.5, UNIT)));
+    const num surprise = wrap(wrap(angle - self->angle) - self->turn);
+    self->angle = angle;
+    if (self->edge > 0)
+        return;
+    self->turn = wrap(self->turn + share(surprise, K(SURVEY_GAIN, UNIT)));
+    self->unevenness += share(magnitude(surprise) - self->unevenness, K(SURVEY_GAIN, UNIT));
+
+    const num turn = least(magnitude(self->turn), K(1, LOG));
+    const num lenience = self->has_tone ? K(0.5, UNIT) : ONE;
+    self->has_tone = turn > K(NEAREST_TONE, LOG) &&
+                     share(self->unevenness, lenience) < share(turn, K(STEADY_TONE, UNIT)) &&
+                     self->usual > share(share(turn, K(LEAST_TONE, UNIT)), lenience);
+}
+
+/* Take the guide's phasor. Returns whether an edge has begun. */
+static APART bool survey_block(NAME(survey) * self, const cplx *guide)
+{
+    const cplx step = log_step(guide, &self->guide);
+    const cplx ripple = cwrap(csub(step, self->step));
+    const num edge = add(times(self->usual, K(EDGE, GAIN)), K(LEAST_EDGE, LOG));
+    const bool learnt = self->age > 2 + ETABUS_FRAMES_A_CYCLE;
+    const bool begins = learnt && self->edge == 0 && size(ripple) > edge;
+    copy(&self->guide, guide);
+    self->step = step;
+    self->edge = begins ? EDGE_BLOCKS : self->edge - (self->edge > 0 ? 1U : 0U);
+    if (self->age >= 2) {
+        self->usual = usual_after(self->usual, learnt ? least(size(ripple), share(edge, K(0.5, UNIT))) : size(ripple));
+        find_tone(self, ripple);
+    }
+    if (self->age > 0 && self->edge == 0)
+        self->offset += share(step.im - self->offset, learnt ? K(SURVEY_GAIN, UNIT) : ONE);
+    self->age += self->age < OLDEST ? 1U : 0U;
+    return begins;
+}
+
+/* With no live voltage there is nothing to follow. */
+static INLINE void survey_forget(NAME(survey) * self)
+{
+    self->age = self->edge = 0;
+    self->offset = self->usual = self->turn = 0;
+    self->has_tone = false;
+}
+
+#endif
