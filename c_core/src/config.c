@@ -1,5 +1,7 @@
 #include "etabus/config.h"
 
+#include "arithmetic/floats.h"
+
 etabus_branch etabus_line(uint32_t neighbor, uint32_t current, float r, float x, float b)
 {
     /* No impedance gives no admittance, which the design refuses. */
@@ -56,6 +58,8 @@ const char *etabus_error_text(etabus_error error)
         return "a neighbor's delay must be from 0 to 0.2 s, for the method eta on phasors with measured currents";
     case ETABUS_ERROR_HISTORY:
         return "the history has too little room for the longest delay at this rate";
+    case ETABUS_ERROR_COMPILER:
+        return "the core was compiled with a fast-math flag, which removes its checks for NaN";
     }
     return "the error is not known";
 }

@@ -8,6 +8,19 @@ import pytest
 from support import ROOT
 
 SOURCES = ROOT / "c_core/src"
+START = r"""
+#include <etabus/etabus.h>
+#include <stdio.h>
+
+int main(void)
+{
+    const etabus_config config = {.nominal_hz = 50, .rate = 200, .noise = 1e-4F};
+    static etabus_coefficients_f32 coefficients;
+    static etabus_estimator_f32 estimator;
+    const etabus_error error = etabus_design_f32(&coefficients, &config);
+    return puts(etabus_error_text(error ? error : etabus_init_f32(&estimator, &coefficients))) < 0;
+}
+"""
 COEFFICIENTS = r"""
 #include <etabus/etabus.h>
 #include <stdio.h>
@@ -15,7 +28,7 @@ COEFFICIENTS = r"""
 int main(void)
 {
     for (int k = 1; k <= 100; k++) {
-        const etabus_branch line = {0, 0, {(float)k / 8, (float)(-7 * k)}, {(float)k / -8, (float)(7 * k)}};
+        const etabus_branch line = etabus_line(0, 0, (float)k / 1024, (float)(k + 7) / 256, 0.125F);
         const etabus_config config = {.nominal_hz = 50, .rate = (float)(10 * k), .noise = (float)k / 262144,
                                       .branches = &line, .branch_count = 1};
         static etabus_coefficients_q31 coefficients;
@@ -46,6 +59,14 @@ def refusal(command, name):
 @pytest.mark.parametrize("flag", ["-ffast-math", "-ffinite-math-only", "-D_M_FP_FAST"])
 def test_fast_math_that_shows_is_refused_with_the_flags_to_use(flag):
     assert "-ffp-mode=full" in refusal(["cc", flag], "estimator_f32.c")
+
+
+@pytest.mark.parametrize(
+    ("flags", "answer"),
+    [("-O1", b"no error"), ("-O0 -fno-honor-nans", b"NaN"), ("-O1 -ffast-math -fhonor-infinities", b"NaN")],
+)
+def test_fast_math_that_no_macro_shows_is_refused_at_the_start(tmp_path, tool, flags, answer):
+    assert answer in printed(tmp_path, [tool("clang"), *flags.split()], START, "design_f32.c", "estimator_f32.c")
 
 
 @x86

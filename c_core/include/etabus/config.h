@@ -64,7 +64,8 @@ typedef enum {
     ETABUS_ERROR_DEVICE = 17,
     ETABUS_ERROR_MACHINE = 18,
     ETABUS_ERROR_DELAY = 19,
-    ETABUS_ERROR_HISTORY = 20
+    ETABUS_ERROR_HISTORY = 20,
+    ETABUS_ERROR_COMPILER = 21
 } etabus_error;
 
 typedef struct {

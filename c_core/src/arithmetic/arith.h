@@ -13,6 +13,7 @@
  *   cratio(a, b)         of complex numbers, in the format of `a` less that of `b` plus UNIT. Where it would be past 1
  *                        as a UNIT, it may be given as 1
  *   from_integer, to_integer   to and from the bits of a fixed-point number
+ *   honors_nan()         whether the compiler has left the checks for NaN in
  *   from_float           for set-up only; the value must fit
  *
  * The steps use these, which cost fixed point less:

@@ -141,6 +141,18 @@ static INLINE bool is_number(num a)
     return magnitude(a) >= 0;
 }
 
+/* Some flags, such as Clang's -fno-honor-nans, show in no macro. So put a NaN through the checks. */
+static inline bool honors_nan(void)
+{
+    const volatile union {
+        uint32_t bits;
+        float number;
+    } stored = {UINT32_C(0x7FC00000)};
+    const float unknown = stored.number;
+    const int passed = is_inside(unknown, 1) + is_small((cplx){unknown, 0}, 1) + is_number(unknown);
+    return passed + (unknown == unknown) == 0; /* NOLINT(misc-redundant-expression) */
+}
+
 static INLINE num from_integer(int32_t a, int format)
 {
     return (float)a / (float)(INT32_C(1) << format);

@@ -208,6 +208,11 @@ static APART cplx cratio(cplx a, cplx b)
     return (cplx){capped(product(re, factor), 28, 30), capped(product(im, factor), 28, 30)};
 }
 
+static inline bool honors_nan(void)
+{
+    return true;
+}
+
 static inline bool is_number(num a)
 {
     (void)a;

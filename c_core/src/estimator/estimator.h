@@ -29,6 +29,8 @@ etabus_error NAME(init)(NAME(estimator) * estimator, const NAME(coefficients) * 
 {
     if (!estimator || !coefficients)
         return ETABUS_ERROR_NULL;
+    if (!honors_nan())
+        return ETABUS_ERROR_COMPILER;
     if (!is_sound(coefficients))
         return ETABUS_ERROR_COEFFICIENTS;
     *estimator = (NAME(estimator)){.coefficients = coefficients, .filling = coefficients->fill_steps};
