@@ -17,7 +17,7 @@ from ._phases import Phases, grid_for, labelled, phases_named
 from ._recording import Column, Recording, called
 from ._sets import are_line_to_line, find_sets
 
-_MOST_CANDIDATES = 200
+_MOST_CANDIDATES = 300
 _RESIDUAL = (0.03, 0.1)  # of another phasor, and of one of its own PMU: a smaller one is a zero or a negative sequence
 _SURE_BALANCE = 0.5
 _NO_PHASE = r"\b(mag|ang|rms)"
@@ -51,9 +51,8 @@ def settle_voltages(
     trial_hz = Bus(nominal_hz=USUAL_HZ[0] if nominal_hz is None else nominal_hz, voltage="V").nominal_hz
     if recording.sampled and (cycles := columns[0].clock.t[-1] * trial_hz) < LIVE_CYCLES + 0.5:
         raise InputError(f"{recording.path}: is only {cycles:.2g} cycles long, too short to show a live voltage")
-    live = (
-        [*filter(None, [_judge(recording, named, trial_hz)])] if named else live_voltages(recording, columns, trial_hz)
-    )
+    judged = [_judge(recording, named, trial_hz)] if named else live_voltages(recording, columns, trial_hz)
+    live = [each for each in judged if each]
     if not live:
         near = "50 or 60 Hz (pass --nominal for another)" if nominal_hz is None else f"{nominal_hz:g} Hz"
         how = f"never a steady wave near {near}" if recording.sampled else "zero, missing or marked as bad in every row"
@@ -77,12 +76,11 @@ def voltage_columns(signals: Sequence[Column]) -> list[Column]:
 
 def live_voltages(recording: Recording, columns: Sequence[Column], nominal_hz: float) -> list[Voltage]:
     """The sets of phases among `columns`, and the lone phasors. A lone waveform counts only where no set is live."""
+    columns = columns[:_MOST_CANDIDATES]
     sets = find_sets(columns)
     if not recording.sampled:  # three in a row may show by their values alone that they are a set
         rest = [each for each in columns if not any(each in members for members in sets)]
         sets |= {run: False for run in zip(rest, rest[1:], rest[2:], strict=False) if run[0].group == run[2].group}
-    if len(sets) > _MOST_CANDIDATES:
-        raise InputError(f"{recording.path}: has {len(columns):,} voltages; pass --voltage with one, or three phases")
     live: list[Voltage] = []
     taken: set[Column] = set()
     for phases in labelled(recording, sets):
@@ -92,16 +90,9 @@ def live_voltages(recording: Recording, columns: Sequence[Column], nominal_hz: f
             taken.update(phases.columns)
     if recording.sampled and live:
         return live
-    rest = [
-        each
-        for each in columns
-        if each not in taken and not (recording.sampled and re.search(_NEUTRAL, fold(each.name)))
-    ]
-    judged = (
-        _judge(recording, each, nominal_hz)
-        for each in labelled(recording, {(c,): False for c in rest[:_MOST_CANDIDATES]})
-    )
-    lone = [each for each in judged if each]
+    taken.update(each for each in columns if recording.sampled and re.search(_NEUTRAL, fold(each.name)))
+    singles = labelled(recording, {(each,): False for each in columns if each not in taken})
+    lone = [found for each in singles if (found := _judge(recording, each, nominal_hz))]
     lone = [each for each in lone if not any(_dwarfs(other, each) for other in (*live, *lone))]
     # A PMU's own positive sequence stands for the phases that it was made from.
     live = [each for each in live if not any(_same(recording, each, other, nominal_hz) for other in lone)]

@@ -58,7 +58,9 @@ def fit_lines(
                 tried.append(("", _fit(i, u) or (_turned(i, u) if neighbor in on_other_clocks else None)))
                 fits += [replace(fit, neighbor=neighbor, current=current, far_current=j) for j, fit in tried if fit]
     chosen, used = [], set[str]()
-    for fit in sorted(fits, key=lambda fit: (not fit.turn, fit.doubts[1] / fit.values[1] + 10 * fit.left)):
+    for fit in sorted(
+        fits, key=lambda fit: (not fit.turn, fit.doubts[1] / fit.values[1] + fit.doubts[2] + 10 * fit.left)
+    ):
         if used.isdisjoint((fit.neighbor, fit.current)):
             chosen.append(fit)
             used |= {fit.neighbor, fit.current, fit.far_current}

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
-import functools
 from array import array
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,14 +25,24 @@ _USUAL_SET = [
 ]
 # Not valid, overflow, out of range, bad reference, oscillatory, failure, old data, substituted, blocked
 _UNUSABLE, _TEST = 0x14FF, 0x0800
-_MOST_STREAMS = 256
+_MOST_STREAMS, _FEWEST_SAMPLES = 256, 8
+_TRANSIT_S = 5e-3
+
+
+class _Key(NamedTuple):
+    """What tells one stream from another."""
+
+    name: bytes
+    source: bytes  # the sender's address, and APPID
+    width: int
+    simulated: bool
 
 
 @dataclass
 class _Stream:
-    """The ASDUs of one control block, in the order in which they came."""
+    """The ASDUs of one stream, in the order in which they came."""
 
-    rate_stated: tuple[int, int] | None  # smpRate and smpMod
+    first: dict[int, bytes]
     arrivals: array[float] = field(default_factory=lambda: array("d"))
     counts: array[int] = field(default_factory=lambda: array("q"))
     synced: bytearray = field(default_factory=bytearray)
@@ -42,52 +51,20 @@ class _Stream:
 
 def decode_sampled_values(path: Path, data: bytes) -> Recording | None:
     """None if the capture has none."""
-    pcap, damaged = Pcap(data), 0
-    streams: dict[tuple[bytes, bytes, int, bool], _Stream] = {}
-    for arrival, source, kind, body in pcap.frames():
-        if kind != SAMPLED_VALUES:
-            continue
-        try:
-            for asdu in list(_asdus(body)):
-                key = (asdu[_ID], source + body[:2], len(asdu[_DATA]) // 8, body[4] >= 0x80)
-                if key not in streams:
-                    stated = (
-                        (int.from_bytes(asdu[_RATE]), int.from_bytes(asdu.get(_RATE_MODE, b"")))
-                        if _RATE in asdu
-                        else None
-                    )
-                    streams[key] = _Stream(stated)
-                stream = streams[key]
-                stream.arrivals.append(arrival)
-                stream.counts.append(int.from_bytes(asdu[_COUNT]))
-                stream.synced.append(any(asdu.get(_SYNC, b"")))
-                stream.data += asdu[_DATA]
-        except (ValueError, IndexError):
-            damaged += 1
-    notes = [
-        *pcap.trouble,
-        *[f"{damaged:,} frames of sampled values are damaged, or not values with their quality"] * bool(damaged),
-    ]
-    streams = {key: each for key, each in sorted(streams.items()) if len(each.counts) > 8}
-    if len(streams) > _MOST_STREAMS or (damaged and not streams):
-        raise InputError(
-            "; ".join(
-                (f"{path}: has {len(streams):,} streams of sampled values, where 1 to {_MOST_STREAMS} are read", *notes)
-            )
-        )
+    streams, notes = _streams(path, Pcap(data))
     if not streams:
         return None
     epoch, seen = int(min(each.arrivals[0] for each in streams.values())), Counter[str]()
     columns: list[Column] = []
-    facts, notes = [], [f"capture: {note}" for note in notes]
-    for (name, _, width, simulated), stream in streams.items():
-        label = printable(name.decode("latin-1")).replace(",", " ").strip() or "MU"
+    facts = []
+    for key, stream in streams.items():
+        label = printable(key.name.decode("latin-1")).replace(",", " ").strip() or "MU"
         seen[label] += 1
         label += f"#{seen[label]}" * (seen[label] > 1)
-        own, found, remarks = _decode(path, label, stream, width, epoch, len(columns))
-        columns += own
+        own, found, remarks = _decode(path, label, key, stream, epoch)
+        columns += [replace(each, number=number) for number, each in enumerate(own, len(columns) + 1)]
         facts.append(found)
-        notes += [f"stream {label}: {remark}" for remark in (*remarks, *["is marked as simulated"] * simulated)]
+        notes += [f"stream {label}: {remark}" for remark in remarks]
     systems = {_RATES.get(round(each.clock.rate), 0) for each in columns} - {0}
     return Recording(
         clock=columns[0].clock,
@@ -98,6 +75,31 @@ def decode_sampled_values(path: Path, data: bytes) -> Recording | None:
         notes=tuple(notes),
         facts={"streams": facts},
     )
+
+
+def _streams(path: Path, pcap: Pcap) -> tuple[dict[_Key, _Stream], list[str]]:
+    """By their names, with notes on what could not be read. One of a few samples comes of a damaged frame."""
+    streams: dict[_Key, _Stream] = {}
+    damaged = 0
+    for arrival, source, kind, body in pcap.frames():
+        try:
+            asdus = list(_asdus(body)) if kind == SAMPLED_VALUES else []
+        except (ValueError, IndexError):
+            asdus, damaged = [], damaged + 1
+        for asdu in asdus:
+            key = _Key(asdu[_ID], source + body[:2], len(asdu[_DATA]) // 8, body[4] >= 0x80)
+            stream = streams.get(key) or streams.setdefault(key, _Stream(asdu))
+            stream.arrivals.append(arrival)
+            stream.counts.append(int.from_bytes(asdu[_COUNT]))
+            stream.synced.append(any(asdu.get(_SYNC, b"")))
+            stream.data += asdu[_DATA]
+    streams = {key: streams[key] for key in sorted(streams) if len(streams[key].counts) > _FEWEST_SAMPLES}
+    unread = f"{damaged:,} frames of sampled values are damaged, or do not hold values with their quality"
+    if damaged and not streams:
+        raise InputError("; ".join((f"{path}: {unread}", *pcap.trouble)))
+    if len(streams) > _MOST_STREAMS:
+        raise InputError(f"{path}: has {len(streams):,} streams of sampled values; the limit is {_MOST_STREAMS}")
+    return streams, [f"capture: {note}" for note in (*pcap.trouble, *[unread] * bool(damaged))]
 
 
 def _asdus(body: bytes) -> Iterator[dict[int, bytes]]:
@@ -125,71 +127,62 @@ def _fields(data: bytes) -> Iterator[tuple[int, bytes]]:
 
 
 def _decode(
-    path: Path, label: str, stream: _Stream, width: int, epoch: int, before: int
+    path: Path, label: str, key: _Key, stream: _Stream, epoch: int
 ) -> tuple[list[Column], dict[str, object], list[str]]:
     """A stream's columns, its summary and remarks."""
     arrivals, counts = np.array(stream.arrivals) - epoch, np.array(stream.counts)
-    if (pace := _pace(counts, arrivals, stream.rate_stated)) is None:
-        raise InputError(
-            f"{path}: stream {label}: its rate shows neither in the wrap of smpCnt nor in the capture's times"
-        )
-    rate, modulus = pace
+    rate, modulus = _pace(counts, arrivals, stream.first)
+    if not rate:
+        raise InputError(f"{path}: stream {label}: neither the wrap of smpCnt nor the capture's times show its rate")
     # The count gives the time, and the capture's clock only the number of times that it has wrapped.
     steps = np.diff(counts)
     steps += np.rint((np.diff(arrivals) * rate - steps) / modulus).astype(np.int64) * modulus
     ticks = counts[0] + np.concatenate(([0], np.cumsum(steps)))
-    synced = np.array(stream.synced, np.bool_)
-    on_second = bool(2 * synced.sum() > len(synced) and modulus == rate)
-    late = float(np.quantile(arrivals - ticks / rate, 0.1))
-    ticks += round(late) * rate if on_second else round(late * rate)
-    clock, placed = counted_clock(path, ticks, np.ones_like(synced), float(rate), "smpCnt", "IEC 61850-9-2 samples")
-    table = np.frombuffer(stream.data, ">i4").reshape(-1, width, 2)
-    unusable = table[..., 1] & _UNUSABLE != 0
+    late_s = float(np.quantile(arrivals - ticks / rate, 0.1))
+    # A count that starts again with each second, by the stream's own word or by the capture's clock, is its time.
+    synced = modulus == rate and (2 * sum(stream.synced) > len(counts) or abs(late_s - round(late_s)) < _TRANSIT_S)
+    ticks += round(late_s) * rate if synced else round(late_s * rate)
+    clock, placed = counted_clock(
+        path, ticks, np.ones(len(ticks), np.bool_), float(rate), "smpCnt", "IEC 61850-9-2 samples"
+    )
+    values, quality = np.frombuffer(stream.data, ">i4").reshape(-1, key.width, 2).T
 
-    def stored(index: int) -> Reals:
-        return placed(np.where(unusable[:, index], np.nan, table[:, index, 0]), np.arange(len(table)))
+    def column(index: int, name: str, unit: str, gain: float) -> Column:
+        def stored() -> Reals:
+            return placed(np.where(quality[index] & _UNUSABLE, np.nan, values[index]), np.arange(len(ticks)))
 
-    members = _USUAL_SET if width == len(_USUAL_SET) else [(f"CH{n + 1}", "", 1.0) for n in range(width)]
-    columns = [
-        Column(
-            name=f"{label}/{name}",
-            aliases=(name,),
-            group=f"{label}/",
-            number=before + index + 1,
-            unit=unit,
-            gain=gain,
-            clock=clock,
-            stored=functools.partial(stored, index),
-        )
-        for index, (name, unit, gain) in enumerate(members)
-    ]
+        group = f"{label}/"
+        return Column(name=group + name, aliases=(name,), group=group, unit=unit, gain=gain, clock=clock, stored=stored)
+
+    usual = key.width == len(_USUAL_SET)
+    members = _USUAL_SET if usual else [(f"CH{n + 1}", "", 1.0) for n in range(key.width)]
     lost = round(clock.t[-1] * rate) + 1 - len(clock.t)
-    facts = {"name": label, "rate": rate, "samples": len(clock.t), "lost": lost, "doubled": clock.repeats}
     remarks = {
         f"{lost:,} samples were lost": lost,
         f"{clock.repeats:,} samples came twice": clock.repeats,
-        "is not synchronized, so only the capture's times align it with others": not on_second,
-        "has values that are marked as a test": (table[..., 1] & _TEST).any(),
-        f"has {width} values, whose meaning only its configuration tells; they are CH1 to CH{width}, in counts": members
-        is not _USUAL_SET,
+        "is not synchronized, so only the capture's times align it with others": not synced,
+        "is marked as simulated": key.simulated,
+        "has values that are marked as a test": (quality & _TEST).any(),
+        f"only its configuration tells what its {key.width} values are, so they stay in counts": not usual,
     }
-    return columns, facts | {"synchronized": on_second}, [remark for remark, true in remarks.items() if true]
+    facts = {"name": label, "rate": rate, "samples": len(clock.t), "lost": lost, "doubled": clock.repeats}
+    columns = [column(index, *member) for index, member in enumerate(members)]
+    return columns, facts | {"synchronized": synced}, [remark for remark, true in remarks.items() if true]
 
 
-def _pace(counts: NDArray[np.int64], arrivals: Reals, stated: tuple[int, int] | None) -> tuple[int, int] | None:
-    """The samples a second, and the count at which smpCnt starts again: usually the same."""
+def _pace(counts: NDArray[np.int64], arrivals: Reals, asdu: dict[int, bytes]) -> tuple[int, int]:
+    """The samples a second, or 0 if nothing shows them; and the count at which smpCnt starts again."""
     top, steps = int(counts.max()) + 1, np.diff(counts)
-    wraps = bool((steps < -top / 2).any() and top > 4 * np.abs(np.median(steps)) and counts.min() < top / 10)
+    wraps = bool((steps < -top / 2).any() and counts.min() < top / 10)
     ticks = np.cumsum((steps + top // 2) % top - top // 2 if wraps else steps)
-    lag = max(min(len(ticks) // 4, 2000), 1)
+    lag = min(len(ticks) // 4, 2000)
     with np.errstate(all="ignore"):
         seen = float(np.median((ticks[lag:] - ticks[:-lag]) / (arrivals[lag + 1 :] - arrivals[1:-lag])))
-    rates = [*_RATES]
-    if stated and stated[0] and stated[1] < 2:
-        rates = [stated[0]] if stated[1] else [50 * stated[0], 60 * stated[0], stated[0]]
-    by_wrap = [rate for rate in rates if wraps and 0.98 * rate <= top <= rate]
-    by_time = [rate for rate in rates if abs(seen / rate - 1) < 0.04]
-    with contextlib.suppress(IndexError):
-        rate = (by_wrap or by_time or rates * (len(rates) == 1) or [top] * (wraps and abs(seen / top - 1) < 0.04))[0]
-        return rate, rate if top <= rate and (not wraps or top > 0.9 * rate) else top if wraps else 2**16
-    return None
+    stated, a_second = int.from_bytes(asdu.get(_RATE, b"")[:3]), any(asdu.get(_RATE_MODE, b""))
+    rates = [*_RATES] if not stated else [stated] if a_second else [50 * stated, 60 * stated, stated]
+    by_wrap = [rate for rate in rates if wraps and 0.98 * rate <= top <= rate]  # the last counts may be lost
+    by_time = [rate for rate in (*rates, *[top] * wraps) if abs(seen / rate - 1) < 0.04]
+    rate = (*by_wrap, *by_time, stated * a_second)[0]
+    if top <= rate and (not wraps or top > 0.9 * rate):
+        return rate, rate
+    return rate, top if wraps else 2**16
