@@ -184,7 +184,7 @@ def test_unwrapped_radians_show_by_the_frequency_or_are_refused(save):
         open_plain(save(csv(columns | {"f": [60.2] * 120}).replace("angle", "angle [deg]")))
 
 
-@pytest.mark.parametrize("others", [{}, {"V1": V}, {"V1": V, "V2": V / 300, "V0": V / 500}])
+@pytest.mark.parametrize("others", [{}, {"V1": V}, {"Vs": 1j * V}, {"V1": V, "V2": V / 300, "V0": V / 500}])
 @pytest.mark.parametrize("marks", ["ABC", "ACB", "RYB"])
 def test_a_pmus_phases_and_sequences_are_one_voltage(save, others, marks):
     assert_is_v(save(csv({"t": T} | polar(**others, **{f"V{k}": V * x for k, x in zip(marks, TURNS, strict=True)}))))

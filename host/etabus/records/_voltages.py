@@ -20,6 +20,7 @@ from ._sets import are_line_to_line, find_sets
 _MOST_CANDIDATES = 300
 _RESIDUAL = (0.03, 0.1)  # of another phasor, and of one of its own PMU: a smaller one is a zero or a negative sequence
 _SURE_BALANCE = 0.5
+_PLAIN_NAME = r"volt|(?<![a-z])[vu]([abcnp]{0,2}|pos)(?![a-z])"
 _NO_PHASE = r"\b(mag|ang|rms)"
 _NEUTRAL = r"(?<![a-z])[vu][ _]?(0|n|g|e|res)(?![a-z\d])|neutral|residual"
 
@@ -53,6 +54,7 @@ def settle_voltages(
         raise InputError(f"{recording.path}: is only {cycles:.2g} cycles long, too short to show a live voltage")
     judged = [_judge(recording, named, trial_hz)] if named else live_voltages(recording, columns, trial_hz)
     live = [each for each in judged if each]
+    live = [each for each in live if not _is_aside(each)] or live
     if not live:
         near = "50 or 60 Hz (pass --nominal for another)" if nominal_hz is None else f"{nominal_hz:g} Hz"
         how = f"never a steady wave near {near}" if recording.sampled else "zero, missing or marked as bad in every row"
@@ -97,6 +99,12 @@ def live_voltages(recording: Recording, columns: Sequence[Column], nominal_hz: f
     # A PMU's own positive sequence stands for the phases that it was made from.
     live = [each for each in live if not any(_same(recording, each, other, nominal_hz) for other in lone)]
     return sorted((*live, *lone), key=lambda each: columns.index(each.phases.columns[0]))
+
+
+def _is_aside(voltage: Voltage) -> bool:
+    """A lone phasor that only a name such as Vs or Vr makes a voltage gives way to any other."""
+    first, *others = voltage.phases.columns
+    return not (others or first.unit in ("V", "kV") or re.search(_PLAIN_NAME, fold(first.name))) and bool(first.parts)
 
 
 def _dwarfs(large: Voltage, small: Voltage) -> bool:
