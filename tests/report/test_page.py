@@ -9,6 +9,7 @@ import pytest
 from etabus.analysis import Case, Reference, compare, simulate_case
 from etabus.common import Bus, Record
 from etabus.report import headline_png, headline_svg, render_html, tabulate
+from etabus.report._plots import headline
 from etabus.signals import Chain
 
 
@@ -90,3 +91,19 @@ def test_the_headline_is_a_png_or_a_repeatable_svg(comparison):
     assert png[:8] == b"\x89PNG\r\n\x1a\n"
     assert int.from_bytes(png[16:20]) == 1500
     assert headline_svg(comparison) == headline_svg(comparison)
+
+
+def test_the_uncertainty_is_a_band_of_two_deviations_that_the_legend_names(comparison, page):
+    named = [title for title, words in plots(page).items() if "η float: uncertainty, ±2 σ" in words]
+    assert named == ["Frequency"]
+    estimates = comparison.entries[0].estimates
+    (band,) = (each for each in headline(comparison).axes[1].collections if each.get_alpha())
+    t, edge = band.get_paths()[0].vertices.T
+    rows = np.searchsorted(estimates.t, t)
+    assert np.abs(edge - estimates.frequency_hz[rows]) == pytest.approx(2 * estimates.uncertainty_hz[rows])
+
+
+def test_a_method_with_no_uncertainty_has_no_band(comparison):
+    first, *others = comparison.entries
+    unknown = replace(first.estimates, uncertainty_hz=np.full_like(first.estimates.t, np.nan))
+    assert "uncertainty" not in headline_svg(replace(comparison, entries=(replace(first, estimates=unknown), *others)))

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from etabus.report._thin import spans, thin
+from etabus.report._thin import envelope, spans, thin
 
 
 def test_a_long_trace_keeps_its_peaks_and_its_ends():
@@ -31,3 +31,16 @@ def test_spans_cover_their_rows_and_none_vanishes():
     assert spans(t, np.isin(t, (2, 3, 4, 7)), 1) == [(1.5, 3), (6.5, 1)]
     t = np.arange(700_001.0)
     assert spans(t, np.isin(t, (5000, 5002)), 1) == [(4500, 1002)]
+
+
+def test_a_thinned_band_covers_every_row_and_breaks_where_it_is_unknown():
+    t = np.arange(50_000) / 100
+    reach = np.random.default_rng(0).uniform(0, 1, len(t)) ** 50
+    reach[20_000:21_000] = np.nan
+    times, low, high = envelope(t, -reach, reach, 0.01)
+    assert len(times) < 1500
+    known = np.isfinite(reach)
+    drawn = np.isfinite(high)
+    assert (np.interp(t[known], times[drawn], high[drawn]) >= reach[known]).all()
+    assert np.array_equal(low, -high, equal_nan=True)
+    assert times[~drawn].tolist() == [210.0]

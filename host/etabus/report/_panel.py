@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from etabus.analysis import Comparison
 from etabus.common import Reals, Status, printable
 
-from ._thin import spans, thin
+from ._thin import envelope, spans, thin
 
 WIDTH = 10.0  # inches
 METHOD_COLOURS = {"eta": "#0072b2", "local": "#009e73", "srf-pll": "#d55e00", "lag-pll": "#cc79a7"}
@@ -22,16 +22,20 @@ FLAG_COLOURS = {
     Status.JUMP: "#fbe79c",
     Status.LOW_VOLTAGE: "#c9b3dc",
     Status.SATURATED: "#d7b594",
-    Status.LOCAL_LOST: "#9ecae9",
+    Status.LOCAL_LOST: "#fdb863",
     Status.NEIGHBOR_LOST: "#a9dba0",
     Status.ROW_MISMATCH: "#f4a6a0",
 }
+_BAND_DEVIATIONS = 2
 _LATE_S = 1e5  # times such as epoch seconds are too long for an axis
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """A value for each row of the case. A higher `layer` is drawn over a lower one."""
+    """A value for each row of the case. A higher `layer` is drawn over a lower one.
+
+    `deviation` is the standard deviation of each value, or NaN. Where it is known, a band is drawn about the trace.
+    """
 
     label: str
     values: Reals
@@ -39,6 +43,12 @@ class Trace:
     width: float = 1.0
     dashes: str = "-"
     layer: float = 2.0
+    deviation: Reals | None = None
+
+    @property
+    def band(self) -> tuple[Reals, Reals]:
+        reach = _BAND_DEVIATIONS * (np.nan if self.deviation is None else self.deviation)
+        return self.values - reach, self.values + reach
 
 
 def draw(
@@ -51,6 +61,11 @@ def draw(
         (legend[plain(trace.label)],) = axes.plot(
             *thin(t, trace.values[rows], step), trace.dashes, color=trace.colour, lw=trace.width, zorder=trace.layer
         )
+        low, high = (edge[rows] for edge in trace.band)
+        if np.isfinite(low).any():
+            legend[f"{plain(trace.label)}: uncertainty, ±{_BAND_DEVIATIONS} σ"] = axes.fill_between(
+                *envelope(t, low, high, step), color=trace.colour, alpha=0.25, lw=0, zorder=1.5
+            )
     status = comparison.entries[0].estimates.status[rows]
     for flag, colour in FLAG_COLOURS.items():
         if runs := spans(t, (status & int(flag)) != 0, step):

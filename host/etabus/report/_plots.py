@@ -39,6 +39,7 @@ def headline(comparison: Comparison) -> Figure:
     """Frequency over the whole record, and beside it around the event that throws the usual PLL furthest."""
     figure = Figure((WIDTH, 4.3), layout="constrained")
     traces = _traces(comparison, lambda estimates: estimates.frequency_hz)
+    traces[0] = subject = replace(traces[0], deviation=comparison.entries[0].estimates.uncertainty_hz)
     if reference := comparison.case.reference:
         traces.insert(0, _reference("truth" if reference.exact else f"column {reference.name}", reference.frequency_hz))
     zoom = _zoom(comparison)
@@ -47,6 +48,7 @@ def headline(comparison: Comparison) -> Figure:
     legend = draw(whole, comparison, traces, "Frequency, Hz")
     whole.set_title("Whole record", loc="left")
     calm = [_calm(trace, comparison.entries[0].estimates) for trace in traces]
+    calm += [_calm(replace(subject, values=edge), comparison.entries[0].estimates) for edge in subject.band]
     _fit_to(whole, comparison, [*traces[: 2 if reference else 1], *calm], traces)
     if zoom:
         near = figure.add_subplot(grid[1])

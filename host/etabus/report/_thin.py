@@ -31,6 +31,23 @@ def thin(t: Reals, values: Reals, step: float) -> tuple[Reals, Reals]:
     return np.insert(t[rows], breaks, t[rows][breaks]), np.insert(values[rows], breaks, math.nan)
 
 
+def envelope(t: Reals, low: Reals, high: Reals, step: float) -> tuple[Reals, Reals, Reals]:
+    """The edges of a band that covers this one in each column of the plot, with a NaN to break it at each gap."""
+    known = np.isfinite(low) & np.isfinite(high)
+    t, low, high = t[known], low[known], high[known]
+    if not len(t):
+        return t, low, high
+    width = max(step, (t[-1] - t[0]) / _COLUMNS)
+    after_gap = np.diff(t, prepend=t[0]) > width + step / 2
+    opens_column = (np.diff((t - t[0]) // width, prepend=-1) > 0) | (len(t) <= 2 * _COLUMNS)
+    firsts = np.flatnonzero(after_gap | opens_column)
+    lasts = np.append(firsts[1:], len(t)) - 1
+    times = np.column_stack((t[firsts], t[lasts])).ravel()
+    breaks = 2 * np.flatnonzero(after_gap[firsts])
+    low, high = np.minimum.reduceat(low, firsts).repeat(2), np.maximum.reduceat(high, firsts).repeat(2)
+    return np.insert(times, breaks, times[breaks]), np.insert(low, breaks, math.nan), np.insert(high, breaks, math.nan)
+
+
 def spans(t: Reals, marked: NDArray[np.bool_], step: float) -> list[tuple[float, float]]:
     """The start and the length of each run of marked rows. Runs too close to tell apart are one, and none vanishes."""
     if not marked.any():
