@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-C_FILES := $(shell find c_core binding firmware_model host/etabus/export tests -name '*.[ch]')
+C_FILES := $(shell find c_core binding examples firmware_model host/etabus/export tests -name '*.[ch]')
 FIRMWARE_FLAGS := -std=c99 -Ic_core/include -Ifirmware_model/src
 METER_FLAGS := $(FIRMWARE_FLAGS) -Ic_core/src -DMETER_FIXED=0 -DMETER_PLL=0 -DMETER_CHANNELS=1
 PORTS := firmware_model/ports
