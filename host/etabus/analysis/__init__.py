@@ -9,7 +9,7 @@ from ._figures import FIGURES, SETTLED_MHZ, Figure, Judge
 from ._link import link_notes
 from ._lockstep import step_through
 from ._recorded import open_case
-from ._relay import Operation, operations
+from ._relay import Operation, operations, unmeasured
 from ._setup import Setup
 from ._simulated import Recording, measured_case, simulate_case, simulate_past_end
 from ._summary import Summary, last_exponents, summarize
@@ -42,4 +42,5 @@ __all__ = [
     "simulate_past_end",
     "step_through",
     "summarize",
+    "unmeasured",
 ]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from etabus.common import SAME_TIME, Bus, Element, Estimates
+from etabus.common import SAME_TIME, Bus, Element, Estimates, Reals, Status
 from etabus.core import BLIND_S
 
 _LISTED = 4
@@ -77,18 +77,37 @@ def _spans(estimates: Estimates, column: str, names: Sequence[str]) -> Iterator[
     changes = np.flatnonzero(cells != np.append(np.array([""], object), cells[:-1]))
     for name in names:
         active = np.array([name in cell.split("|") for cell in cells[changes]], np.bool_)
-        edges = estimates.t[changes[np.diff(active, prepend=False)]].tolist()
-        yield tuple(zip(edges[::2], [*edges[1::2], None], strict=False))
+        yield _spells(estimates.t[changes[np.diff(active, prepend=False)]])
+
+
+def _spells(edges: Reals) -> _Spans:
+    """From the times at which something came on and went off in turn."""
+    return tuple(zip(edges[::2].tolist(), [*edges[1::2].tolist(), None], strict=False))
+
+
+def unmeasured(estimates: Estimates, excused: _Spans = ()) -> tuple[Reals, Reals]:
+    """The start and the end of each wait for a trusted row, but for the `excused` spells.
+
+    They come from the rows' times, so that absent rows count, and firmware with no alarm of its own is watched too.
+    """
+    t, served = estimates.t, estimates.trusted
+    for start, end in excused:
+        served[np.searchsorted(t, start) : None if end is None else np.searchsorted(t, end)] = True
+    marks = np.concatenate((t[:1], t[served], t[-1:]))
+    return marks[:-1], marks[1:]
+
+
+def longest_blind_s(estimates: Estimates) -> float:
+    """The longest wait for a trusted row while the bus was live, which is while it was not flagged `low_voltage`."""
+    dead = (estimates.status & int(Status.LOW_VOLTAGE)) != 0
+    starts, ends = unmeasured(estimates, _spells(estimates.t[np.diff(dead, prepend=False)]))
+    return float((ends - starts).max())
 
 
 def _alarms(estimates: Estimates, blocks: _Spans) -> _Spans:
-    """From the rows' times, so that absent rows count, and so that firmware with no alarm of its own is watched too."""
-    t, served = estimates.t, estimates.trusted
-    for start, end in blocks:
-        served[np.searchsorted(t, start) : None if end is None else np.searchsorted(t, end)] = True
-    marks = np.concatenate((t[:1], t[served], t[-1:])).tolist()
-    late = np.flatnonzero(np.diff(marks) > BLIND_S + SAME_TIME).tolist()
-    return tuple((marks[k] + BLIND_S, None if k + 2 == len(marks) else marks[k + 1]) for k in late)
+    starts, ends = unmeasured(estimates, blocks)
+    late = np.flatnonzero(ends - starts > BLIND_S + SAME_TIME)
+    return tuple((float(starts[k]) + BLIND_S, None if k + 1 == len(ends) else float(ends[k])) for k in late)
 
 
 def _when(spans: _Spans) -> str:

@@ -9,12 +9,15 @@ import numpy as np
 
 from etabus.common import Estimates, Status
 
+from ._relay import longest_blind_s
+
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
     """The frequency range is that of the trusted rows, None without any. `flags` counts the rows that have each.
 
-    `delay_s` is the usual `t - t_stamp` of a run on samples.
+    `delay_s` is the usual `t - t_stamp` of a run on samples. `longest_blind_s` is the longest wait for a trusted row
+    on a live bus, which is one step if all went well.
     """
 
     rows: int
@@ -23,6 +26,7 @@ class Summary:
     frequency_max_hz: float | None
     flags: Mapping[str, int]
     delay_s: float | None = None
+    longest_blind_s: float | None = None
 
 
 def summarize(estimates: Estimates) -> Summary:
@@ -35,6 +39,7 @@ def summarize(estimates: Estimates) -> Summary:
         frequency_max_hz=float(trusted.max()) if len(trusted) else None,
         flags={str(flag): int(np.count_nonzero(estimates.status & int(flag))) for flag in Status},
         delay_s=None if estimates.t_stamp is None else float(np.median(estimates.t - estimates.t_stamp)),
+        longest_blind_s=longest_blind_s(estimates),
     )
 
 

@@ -1,8 +1,22 @@
-"""The tests of IEC/IEEE 60255-118-1, for any estimator that takes samples. See docs/conformance.md."""
+"""The tests of a PMU (docs/conformance.md) and of a frequency relay (docs/relay.md), for estimators on samples."""
 
 from ._bench import Bench
 from ._notes import notes
+from ._relay import DATA_SHEETS, RELAY_TESTS, conform_relay
 from ._results import Check, Conformance, Curve, Outcome
 from ._suite import TESTS, conform, judge
 
-__all__ = ["TESTS", "Bench", "Check", "Conformance", "Curve", "Outcome", "conform", "judge", "notes"]
+__all__ = [
+    "DATA_SHEETS",
+    "RELAY_TESTS",
+    "TESTS",
+    "Bench",
+    "Check",
+    "Conformance",
+    "Curve",
+    "Outcome",
+    "conform",
+    "conform_relay",
+    "judge",
+    "notes",
+]

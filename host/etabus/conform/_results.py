@@ -14,7 +14,8 @@ from ._bench import Bench
 class Check:
     """The worst `value` of one quantity in a test, and `where` it came. Infinity means never, or not a number.
 
-    `limit` is None where the standard sets none. One that is not `confirmed` is this project's own.
+    `limit` is None where the standard sets none. One that is not `confirmed` is this project's own. A relay's test
+    gives the `values` of all its shots too, in rising order.
     """
 
     name: str
@@ -24,6 +25,7 @@ class Check:
     limit: float | None
     where: str
     confirmed: bool = True
+    values: tuple[float, ...] = ()
 
     @property
     def passed(self) -> bool:
@@ -31,8 +33,8 @@ class Check:
 
     @property
     def margin(self) -> float | None:
-        """The share of the limit that is left: 1 for no error, and below 0 for a failure."""
-        return None if self.limit is None else 1 - self.value / self.limit
+        """The share of the limit that is left: 1 for no error, and below 0 for a failure. A limit of 0 has none."""
+        return 1 - self.value / self.limit if self.limit else None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -72,13 +74,17 @@ class Outcome:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Conformance:
-    """The tests that were run on the estimator called `label`, and the names of those of its class that were not."""
+    """The tests that were run on the estimator called `label`, and the names of those of its class that were not.
+
+    With `relay` they are the tests of a frequency relay, and otherwise those of a PMU.
+    """
 
     bench: Bench
     label: str
     tests: tuple[Outcome, ...]
     left_out: tuple[str, ...] = ()
     link: LinkReport | None = None
+    relay: bool = False
 
     @property
     def passed(self) -> bool:

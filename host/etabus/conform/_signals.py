@@ -36,7 +36,7 @@ class Signal:
     def phases(self, t: Reals) -> Reals:
         """Phases a, b and c in three columns."""
         course = self.course(t)
-        return _balanced(course.size, math.tau * self.nominal_hz * t + course.angle)
+        return balanced(course.size, math.tau * self.nominal_hz * t + course.angle)
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Steady(Signal):
     def phases(self, t: Reals) -> Reals:
         phases = super().phases(t)
         if tone := self.tone:
-            phases += _balanced(tone.size, math.tau * tone.hz * t + tone.angle, tone.sequence)
+            phases += balanced(tone.size, math.tau * tone.hz * t + tone.angle, tone.sequence)
         return phases
 
 
@@ -105,7 +105,7 @@ class Step(Signal):
         return Course(1 + self.size * after, self.angle * after)
 
 
-def _balanced(size: Reals | float, angle: Reals, sequence: int = 1) -> Reals:
+def balanced(size: Reals | float, angle: Reals, sequence: int = 1) -> Reals:
     lags = math.tau / 3 * sequence * np.arange(3)
     parts = np.array([size * np.cos(angle), size * np.sin(angle)])
     return np.asarray(parts.T @ (math.sqrt(2) * np.array([np.cos(lags), np.sin(lags)])))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
-from etabus.analysis import REFERENCE_METHOD, Setup, reference_estimates
+from etabus.analysis import Setup
 from etabus.common import Estimates, InputError, Samples, check_known
 from etabus.core import Link, Progress
 
@@ -14,6 +14,7 @@ from ._bench import Bench
 from ._limits import LIMITS, Limits
 from ._reading import Procedure, conclude, read
 from ._results import Conformance
+from ._subject import Subject
 
 _PROCEDURES: dict[str, Callable[[Bench, Limits], Procedure | None]] = {
     "frequency": _sweeps.frequency,
@@ -41,26 +42,10 @@ def conform(
     progress: Progress | None = None,
 ) -> Conformance:
     """`judge` one of the core's methods, by default η in float, or the method "reference"."""
-    setup = setup or Setup()
-    setup.check(link)
-    if setup.method == REFERENCE_METHOD:
-        return judge(
-            bench,
-            lambda samples: reference_estimates(bench.bus, samples, bench.pmu_class),
-            "the reference estimator",
-            tests=tests,
-            progress=progress,
-        )
     _procedures(bench, tests)  # a wrong name is refused before a board is started
-    setup = setup.tuned_for(bench.rate)
-    with setup.estimator(bench.bus, bench.rate, link=link, pmu_class=bench.pmu_class) as estimator:
-
-        def afresh(samples: Samples) -> Estimates:
-            estimator.reset()
-            return estimator.run(samples)
-
-        label = f"{setup.label} ({setup.tuning})" if setup.tuning else setup.label
-        return replace(judge(bench, afresh, label, tests=tests, progress=progress), link=estimator.link_report())
+    with Subject(bench, bench.bus, setup or Setup(), link) as subject:
+        result = judge(bench, subject.estimate, subject.label, tests=tests, progress=progress)
+        return replace(result, link=subject.link_report())
 
 
 def judge(

@@ -4,18 +4,25 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import statistics
 
-from etabus.conform import Check, Conformance, notes
+from etabus.conform import DATA_SHEETS, Check, Conformance, notes
 
 from ._table import three_digits
 
 HEADINGS = ("Test", "Result", "Quantity", "Worst at", "Value", "Limit", "Margin, %", "Flagged, %")
+_RELAY_HEADINGS = (*HEADINGS[:4], "Least", "Median", "Worst", *HEADINGS[5:])
 WORDS = 4  # columns, before those with numbers
 FAILED = "FAIL"
 
 
 def title(result: Conformance) -> str:
-    return f"{result.label}, class {result.bench.pmu_class} at {result.bench.nominal_hz:g} Hz"
+    role = " as a frequency relay" if result.relay else ""
+    return f"{result.label}{role}, class {result.bench.pmu_class} at {result.bench.nominal_hz:g} Hz"
+
+
+def headings(result: Conformance) -> tuple[str, ...]:
+    return _RELAY_HEADINGS if result.relay else HEADINGS
 
 
 def verdict(result: Conformance) -> str:
@@ -55,6 +62,8 @@ def described(result: Conformance) -> dict[str, object]:
         "left_out": result.left_out,
         "link": result.link and dataclasses.asdict(result.link),
         "notes": list(notes(result)),
+        "relay": result.relay,
+        "data_sheets": [dataclasses.asdict(sheet) for sheet in DATA_SHEETS[bench.nominal_hz] if result.relay],
     }
 
 
@@ -69,17 +78,19 @@ def _described(check: Check) -> dict[str, object]:
         "margin": check.margin if bounded else None,
         "where": check.where,
         "limit_confirmed": check.confirmed,
+        "values": [value if math.isfinite(value) else None for value in check.values],
     }
 
 
 def _cells(check: Check) -> list[str]:
     """A margin is rounded down, so that a failure never shows as zero."""
     bounded = math.isfinite(check.value)
+    spread = (check.values[0], statistics.median(check.values)) if check.values else ()
     return [
         "-" if check.limit is None else "pass" if check.passed else FAILED,
         f"{check.title}, {check.unit}",
         check.where,
-        _number(check.value) if bounded else "unbounded",
+        *map(_number, (*spread, check.value)),
         "none" if check.limit is None else f"{check.limit:.4g}{'' if check.confirmed else ' (own)'}",
         f"{math.floor(1e3 * check.margin + 1e-9 * check.passed) / 10:,.1f}"
         if check.margin is not None and bounded
@@ -88,4 +99,8 @@ def _cells(check: Check) -> list[str]:
 
 
 def _number(value: float) -> str:
-    return three_digits(value, 6) if value >= 5e-7 else "0"
+    if not math.isfinite(value):
+        return "unbounded"
+    if isinstance(value, int):
+        return f"{value:,}"
+    return "-" * (value < 0) + three_digits(abs(value), 6) if abs(value) >= 5e-7 else "0"

@@ -84,7 +84,8 @@ def _number(value: float | None, figure: Figure) -> str:
 
 def _element_cell(operation: Operation) -> Cell:
     word, spells = ("TRIP", operation.trips) if operation.trips else ("pick-up", operation.pickups)
+    blind = f"ALARM at {operation.alarms[0][0]:.3f} s" if operation.alarms else ""
     if not spells:
-        return Cell("blocked" if operation.always_blocked else "quiet")
+        return Cell(blind or ("blocked" if operation.always_blocked else "quiet"), alarm=bool(blind))
     more = f" and {len(spells) - 1:,} more" if len(spells) > 1 else ""
-    return Cell(f"{word} at {spells[0][0]:.3f} s{more}", alarm=bool(operation.trips))
+    return Cell(f"{word} at {spells[0][0]:.3f} s{more}{blind and '; '}{blind}", alarm=bool(operation.trips or blind))

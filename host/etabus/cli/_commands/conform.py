@@ -22,6 +22,9 @@ class _Choice(groups.Choice):
 
 def conform(
     *,
+    relay: Annotated[
+        bool, typer.Option("--relay", help="Test the relay elements instead, in the manner of IEC 60255-181.")
+    ] = False,
     pmu_class: Annotated[str, options.option("--class", "P|M", "The performance class.")] = "P",
     nominal: Annotated[float, options.option("--nominal", "50|60", "The nominal frequency, and the frame rate.")] = 60,
     output: Annotated[
@@ -29,7 +32,9 @@ def conform(
     ] = None,
     test: Annotated[
         list[str] | None,
-        options.option("--test", "NAME", "Run only this test, such as ramp or phase-step; repeat it for more."),
+        options.option(
+            "--test", "NAME", "Run only this test, such as ramp, or slope with --relay; repeat it for more."
+        ),
     ] = None,
     quick: Annotated[
         bool, typer.Option("--quick", help="Fewer and shorter signals than the standard asks for: for slow targets.")
@@ -48,7 +53,7 @@ def conform(
     progress: options.ShowProgress = None,
     as_json: options.Json = False,
 ) -> None:
-    """Put an estimator through the tests of IEC/IEEE 60255-118-1.
+    """Put an estimator through the tests of IEC/IEEE 60255-118-1, or through those of a frequency relay.
 
     Gives each error against its limit. The exit status is 1 if a test fails.
 
@@ -56,6 +61,7 @@ def conform(
     Examples:
       etabus conform --class M --nominal 50 --numeric fixed -o out/conform
       etabus conform --method srf-pll --test harmonics --test ramp
+      etabus conform --relay --nominal 50
       etabus conform --target model --quick
     """
     with working("Running the standard's tests", progress) as advance:
@@ -75,14 +81,19 @@ def conform(
         )
         setup = choice.setup()
         link = serial.link()
-        result = suite.conform(bench, setup, tests=test or (), link=link, progress=advance)
+        run = suite.conform_relay if relay else suite.conform
+        result = run(bench, setup, tests=test or (), link=link, progress=advance)
         files = save({output / "conformance.html": report.render_conformance(result)}) if output else []
     if as_json:
         say_json({**dataclasses.asdict(setup.tuned_for(bench.rate)), **report.described(result), "files": files})
     else:
         say(report.title(result), *suite.notes(result), "")
         rows = [[Text(cell, "bold red" if report.FAILED in row else "") for cell in row] for row in report.rows(result)]
-        say_table(report.HEADINGS, rows, words=report.WORDS)
+        say_table(report.headings(result), rows, words=report.WORDS)
+        if relay:
+            say("")
+            say_table(["\n".join(each) for each in report.SHEET_HEADINGS], report.sheet_rows(result), words=1)
+            say(*report.sheet_notes(result))
         say("", report.verdict(result), *(f"wrote {name}" for name in files))
     if not result.passed:
         raise typer.Exit(1)
