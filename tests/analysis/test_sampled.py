@@ -108,12 +108,12 @@ def test_lockstep_keeps_the_decisions(fault):
 
 def test_spells_are_read_by_whole_names():
     bus = alone(50, elements=(Element(kind="81U", pickup=49, name="A"), Element(kind="81R", pickup=1, name="AB")))
-    t, cells = np.arange(5.0), np.array(["AB", "A|AB", "A", "", "A"], object)
+    t, cells = np.arange(5) / 10, np.array(["AB", "A|AB", "A", "", "A"], object)
     extras = {"pickup": cells, "trip": np.array(["", "", "A", "", ""], object), "blocked": np.full(5, "", object)}
     run = Estimates(t=t, rho=t, omega=t, frequency_hz=t, rocof_hz_s=t, status=np.zeros(5, np.uint8), extras=extras)
     one, other = operations(bus, run)
-    assert (one.pickups, one.trips, one.blocks) == (((1, 3), (4, None)), ((2, 3),), ())
-    assert one.outcome == "picked up at 1.000, 4.000 s; tripped at 2.000 s"
+    assert (one.pickups, one.trips, one.blocks) == (((0.1, 0.3), (0.4, None)), ((0.2, 0.3),), ())
+    assert one.outcome == "picked up at 0.100, 0.400 s; tripped at 0.200 s"
     assert (other.setting, other.outcome) == ("beyond ±1 Hz/s, no delay", "picked up at 0.000 s; no trip")
 
 

@@ -70,6 +70,7 @@ def _described(entry: Entry, yardstick: bool) -> dict[str, object]:
         **{key: value if value is None or math.isfinite(value) else None for key, value in entry.figures.items()},
         "settled": None if settling is None else math.isfinite(settling),
         "trusted_share": summary.trusted_share,
+        "longest_blind_s": summary.longest_blind_s,
         "range_hz": entry.range_hz,
         "delay_s": summary.delay_s,
         "stamped_error_mhz": entry.stamped_error_mhz,

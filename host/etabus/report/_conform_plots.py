@@ -12,7 +12,7 @@ from etabus.conform import Curve, Outcome
 
 from ._panel import WIDTH, with_legend
 
-_LOOKS = (("#0072b2", "-"), ("#e69f00", "--"), ("#009e73", ":"), ("#555555", "-"))
+_LOOKS = (("#0072b2", "-", "."), ("#e69f00", "--", "x"), ("#009e73", ":", "+"), ("#555555", "-", "."))
 _LIMIT_COLOUR = "#b00020"
 _FEW = 120  # points, which are then drawn one by one
 _DECADES = 4  # shown below a limit
@@ -43,11 +43,11 @@ def _panel(axes: Axes, curves: Sequence[Curve], labels: Sequence[str]) -> None:
         axes.yaxis.set_major_formatter("{x:g}")
     elif bound is not None:
         bottom = min(float(curve.y.min(initial=0, where=np.isfinite(curve.y))) for curve in curves)
-        margin = 0.1 * (top - bottom) or 1
+        margin = 0.1 * (top - bottom or 1)
         axes.set_ylim(bottom - margin / 2, top + margin)
     for curve in curves:
-        colour, dashes = _LOOKS[labels.index(curve.label)]
-        style = "." if len(curve.x) <= _FEW else dashes
-        axes.plot(curve.x, np.maximum(curve.y, floor), style, color=colour, lw=1.1, ms=4, label=curve.label)
+        colour, dashes, marker = _LOOKS[labels.index(curve.label)]
+        style = marker if len(curve.x) <= _FEW else dashes
+        axes.plot(curve.x, np.maximum(curve.y, floor), style, color=colour, lw=1.1, ms=4, mew=0.7, label=curve.label)
     if bound is not None:
         axes.axhline(bound, color=_LIMIT_COLOUR, lw=1, label=curves[0].bound_name)

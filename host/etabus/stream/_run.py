@@ -63,6 +63,8 @@ class LiveRun:
         self._last: int | None = None  # the tick that the estimator took last
         self._statuses: Counter[int] = Counter()
         self._lowest_hz, self._highest_hz = math.inf, -math.inf
+        self._served_s = 0.0  # the `t` of the last row that was trusted, or on a dead bus
+        self._longest_blind_s = 0.0
         self._scale_checked = False
         self._behind_s = 0.0  # infinite once that has been told
 
@@ -103,6 +105,7 @@ class LiveRun:
             "wait_s": self.feed.wait_s,
             "rows": (rows := sum(count for _, count in statuses)),
             "trusted_share": trusted / max(rows, 1),
+            "longest_blind_s": self._longest_blind_s,
             "frequency_min_hz": self._lowest_hz if trusted else None,
             "frequency_max_hz": self._highest_hz if trusted else None,
             "flags": {str(flag): sum(count for status, count in statuses if flag in status) for flag in Status},
@@ -185,6 +188,10 @@ class LiveRun:
         if trusted := estimates.frequency_hz[estimates.trusted].tolist():
             self._lowest_hz, self._highest_hz = min(self._lowest_hz, *trusted), max(self._highest_hz, *trusted)
         self._statuses.update(codes)
+        dead = (estimates.status & int(Status.LOW_VOLTAGE)) != 0
+        served = [self._served_s, *estimates.t[estimates.trusted | dead].tolist()]
+        self._served_s = served[-1]
+        self._longest_blind_s = max(self._longest_blind_s, *np.diff([*served, *estimates.t[-1:]]).tolist())
         if not self._scale_checked and (size := abs(rows[-1].values[0])) > 0:
             self._scale_checked = True
             if not _LIVE_PU[0] < size < _LIVE_PU[1]:
