@@ -26,7 +26,7 @@ def test_half_a_second_without_data_is_an_alarm(etabus, trouble, element):
     summary = etabus("estimate r.csv --bus r.toml -o e.csv").out
     facts = etabus("estimate r.csv --bus r.toml --json").json
     assert 510 <= longest_ms(summary) == round(1e3 * facts["longest_blind_s"]) <= 700
-    assert "ms; ALARM: over 200 ms" in summary
+    assert "ms; a relay alarms after 200" in summary
     assert ("no pick-up; ALARM at 1.190 s: no measurement for 200 ms" in summary) == bool(element)
     alarms = [[pytest.approx([1.19, 0.99 + facts["longest_blind_s"]])]]
     assert [each["alarms"] for each in facts["elements"]] == alarms * bool(element)
@@ -42,12 +42,12 @@ def test_an_alarm_may_last_to_the_end(etabus):
 def test_what_is_no_alarm(etabus, trouble, seconds):
     write(trouble, seconds, ELEMENT)
     summary = etabus("estimate r.csv --bus r.toml -o e.csv").out
-    assert "ALARM" not in summary
+    assert "alarm" not in summary.lower()
     assert 0 < longest_ms(summary) <= 200
     assert etabus("estimate r.csv --bus r.toml --json").json["elements"][0]["alarms"] == []
 
 
 def test_a_comparison_does_not_call_a_blind_element_quiet(etabus):
     write(",", 0.5, ELEMENT)
-    assert re.search(r"η float +ALARM at 1.190 s", etabus("compare r.csv --bus r.toml -o out").out)
+    assert re.search(r"η float +no pick-up; ALARM at 1.190 s", etabus("compare r.csv --bus r.toml -o out").out)
     assert etabus("compare r.csv --bus r.toml -o out --json").json["estimators"][0]["longest_blind_s"] > 0.5

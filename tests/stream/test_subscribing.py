@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from etabus.analysis import summarize
 from etabus.common import Branch, Bus, Element, InputError, Status
 from etabus.core import Estimator
 from etabus.records import read_record
@@ -74,6 +75,7 @@ class Trial:
         wanted = Estimator(self.bus, 240, **options).run(read_record(path, self.bus))
         for name in ("t", "rho", "omega", "frequency_hz", "rocof_hz_s", "status"):
             assert self.column(name).tolist() == getattr(wanted, name).tolist()
+        assert self.run.summary()["longest_blind_s"] == summarize(wanted).longest_blind_s
         for name, values in wanted.extras.items():
             assert [text for batch in self.batches for text in batch.estimates.extras[name]] == values.tolist()
 

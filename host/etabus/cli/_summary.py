@@ -14,7 +14,7 @@ def summary_lines(summary: Summary) -> list[str]:
         lines.append(f"rows: {summary.rows:,}, four a cycle; t_stamp is t less {summary.delay_s * 1e3:.3g} ms")
     lines.append(f"trusted: {1000 * trusted // summary.rows / 10:.1f} % of rows")
     if summary.longest_blind_s is not None:
-        alarm = f"; ALARM: over {BLIND_S * 1e3:g} ms" if summary.longest_blind_s > BLIND_S + SAME_TIME else ""
+        alarm = f"; a relay alarms after {BLIND_S * 1e3:g}" if summary.longest_blind_s > BLIND_S + SAME_TIME else ""
         lines.append(f"longest without a trusted row on a live bus: {summary.longest_blind_s * 1e3:,.0f} ms{alarm}")
     if trusted:
         lines.append(f"frequency: {summary.frequency_min_hz:.4f} to {summary.frequency_max_hz:.4f} Hz in trusted rows")

@@ -11,7 +11,7 @@ from etabus.conform import DATA_SHEETS, Check, Conformance, notes
 from ._table import three_digits
 
 HEADINGS = ("Test", "Result", "Quantity", "Worst at", "Value", "Limit", "Margin, %", "Flagged, %")
-_RELAY_HEADINGS = (*HEADINGS[:4], "Least", "Median", "Worst", *HEADINGS[5:])
+_RELAY_HEADINGS = (*HEADINGS[:4], "Least", "Median", "Worst", "Limit")
 WORDS = 4  # columns, before those with numbers
 FAILED = "FAIL"
 
@@ -32,12 +32,16 @@ def verdict(result: Conformance) -> str:
 
 
 def rows(result: Conformance) -> list[list[str]]:
-    """One for each check. A test's name and its share of flagged rows stand in its first."""
-    return [
+    """One for each check. A test's name and its share of flagged rows stand in its first.
+
+    A relay's rows have the spread of its shots, and so no room for the margin and that share.
+    """
+    cells = [
         ["" if number else test.name, *_cells(check), "" if number else f"{100 * test.flagged / test.rows:.1f}"]
         for test in result.tests
         for number, check in enumerate(test.checks)
     ]
+    return [row[: len(headings(result))] for row in cells]
 
 
 def described(result: Conformance) -> dict[str, object]:

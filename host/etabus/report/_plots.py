@@ -29,7 +29,11 @@ _LOOKS = {  # colours that stay apart for colour-blind readers
     "reference": ("#7b3294", "-", 1.9),
     "frequency-divider": ("#000000", ":", 2.8),
     "chosen": ("#332288", "-", 4.0),
+    "told-pll": ("#e41a1c", "--", 2.5),
+    "zero-crossing": ("#666666", "-.", 1.85),
+    "ipdft": ("#17becf", "-.", 1.87),
 }
+_OTHER_LOOK = ("#555555", "-", 2.0)
 _ZOOM_BEFORE_S, _ZOOM_AFTER_S, _ZOOM_ROWS = 0.05, 0.25, 20
 _START_S = 0.5  # what the estimators do while they acquire does not set the scale
 _ERROR_FLOOR_MHZ = 0.01
@@ -120,7 +124,7 @@ def _rocof(comparison: Comparison) -> Figure:
     left.set_title("η", loc="left")
     _fit_to(left, comparison, [*truth, trackers[0]], [*truth, *trackers])
     legend |= draw(right, comparison, [*truth, *plls], "")
-    right.set_title("PLLs and the IEC reference" if comparison.case.pmu_class else "PLLs", loc="left")
+    right.set_title("The others", loc="left")
     calm = [trace.values.clip(*np.quantile(trace.values, (0.02, 0.98))) for trace in plls]
     fit(right, [*calm, np.array(left.get_ylim())], [trace.values for trace in plls])
     return _with_legend(figure, legend)
@@ -132,7 +136,7 @@ def _rho(comparison: Comparison) -> Figure:
     reference = comparison.case.reference
     truth = [] if reference is None or reference.rho is None else [_reference("truth", reference.rho)]
     pairs = zip(comparison.entries, _traces(comparison, lambda estimates: estimates.rho), strict=False)
-    traces = [trace for entry, trace in pairs if not entry.setup.is_pll]
+    traces = [trace for entry, trace in pairs if entry.setup.is_tracker or entry.estimates.rho.any()]
     legend = draw(axes, comparison, [*truth, *traces], "ρ, 1/s")
     _fit_to(axes, comparison, [*truth, traces[0]], [*truth, *traces])
     return _with_legend(figure, legend)
@@ -153,7 +157,7 @@ def _voltage(comparison: Comparison) -> Figure:
 
 def _traces(comparison: Comparison, pick: Callable[[Estimates], Reals]) -> list[Trace]:
     def trace(entry: Entry) -> Trace:
-        colour, dashes, layer = _LOOKS[entry.name]
+        colour, dashes, layer = _LOOKS.get(entry.name, _OTHER_LOOK)
         subject = entry is comparison.entries[0]
         return Trace(entry.label, pick(entry.estimates), colour, 1.3 if subject else 0.9, dashes, layer + subject)
 

@@ -86,6 +86,7 @@ def _element_cell(operation: Operation) -> Cell:
     word, spells = ("TRIP", operation.trips) if operation.trips else ("pick-up", operation.pickups)
     blind = f"ALARM at {operation.alarms[0][0]:.3f} s" if operation.alarms else ""
     if not spells:
-        return Cell(blind or ("blocked" if operation.always_blocked else "quiet"), alarm=bool(blind))
+        calm = "blocked" if operation.always_blocked else "quiet"
+        return Cell(f"no pick-up; {blind}", alarm=True) if blind else Cell(calm)
     more = f" and {len(spells) - 1:,} more" if len(spells) > 1 else ""
     return Cell(f"{word} at {spells[0][0]:.3f} s{more}{blind and '; '}{blind}", alarm=bool(operation.trips or blind))

@@ -35,8 +35,7 @@ _RELAY_SCOPE = "Tests of the elements 81U, 81O and 81R in the manner of IEC 6025
 _RELAY_KEY = (
     "A shot is one signal. The start time is to the pick-up, the operate time to the trip with its delay, and the "
     "reset time to the drop-out. FE is the frequency error, and unmeasured is the longest time between trusted rows "
-    "while the elements are not blocked. Unbounded means never, or already before the change; the plots leave it out. "
-    "The margin is the share of the limit that is left."
+    "while the elements are not blocked. Unbounded means never, or already before the change; the plots leave it out."
 )
 
 

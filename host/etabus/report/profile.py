@@ -61,7 +61,8 @@ def notes(result: Profile) -> Iterator[str]:
     if "instructions" in units:
         yield "instructions are not cycles: an emulator has no pipeline or wait states, so it gives no compute time"
     if len(result.entries) > 1:
-        yield "only η reads currents and neighbors" + "; a PLL steps at every sample" * bool(result.bench.pmu_class)
+        pace = "; a PLL, or a file's step on samples, steps at every sample" if result.bench.pmu_class else ""
+        yield f"of ours, only η reads currents and neighbors{pace}"
 
 
 def render_profile(result: Profile) -> str:

@@ -13,13 +13,6 @@ from .. import _options as options
 from .._terminal import say, say_json, say_table, working
 
 
-@dataclasses.dataclass(kw_only=True)
-class _Choice(groups.Choice):
-    method: Annotated[
-        str, options.option("--method", "NAME", "eta, local, srf-pll, lag-pll, ddsrf-pll, or the standard's reference.")
-    ] = "eta"
-
-
 def conform(
     *,
     relay: Annotated[
@@ -48,7 +41,7 @@ def conform(
             show_default=False,
         ),
     ] = None,
-    choice: _Choice,
+    choice: groups.Choice,
     serial: groups.Unpaced,
     progress: options.ShowProgress = None,
     as_json: options.Json = False,

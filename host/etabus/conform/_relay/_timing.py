@@ -91,7 +91,7 @@ def sudden(bench: Bench, harmonics: bool) -> Plan:
             )
         )
     description = (
-        f"The frequency steps, with no jump of phase, to {_PAST_HZ[0]:g} to {_PAST_HZ[-1]:g} Hz past a setting "
+        f"The frequency steps, with no jump of phase, up to {_PAST_HZ[-1]:g} Hz past a setting "
         f"{_SETTING_HZ:g} Hz from nominal, and back. The delay is {_DELAY_S:g} s"
     )
     return Plan(description, elements, tuple(shots))
