@@ -7,7 +7,6 @@
  *   part(a, fraction)    `a` times a UNIT, rounded, for a product that is known to fit the format of `a`
  *   magnitude(a)         of anything but the most negative integer
  *   is_inside(a, limit)  whether the magnitude is under a positive limit, for any bits at all
- *   is_small(a, limit)   whether the magnitudes of a complex number's parts are together under a limit
  *   is_surely_small(a, b, c, limit)  `is_inside` of three at once, which may say no when they are near the limit
  *   over(a, invert(b), shift)  a quotient by b > 0, likewise; shift = the result's format + b's format - a's
  *   cratio(a, b)         of complex numbers, in the format of `a` less that of `b` plus UNIT. Where it would be past 1
@@ -35,7 +34,6 @@
 enum {
     VOLT = ETABUS_Q_VOLTAGE,    /* to 8 pu */
     AMP = ETABUS_Q_CURRENT,     /* to 512 pu */
-    FLOW = AMP - 7,             /* of a sum of currents */
     LOG = 28,                   /* to 8: ln v, in nepers and radians */
     SPEED = ETABUS_Q_ETA,       /* to 512 a second */
     ACCEL = ETABUS_Q_ROCOF,     /* to 32768 a second squared */
@@ -76,6 +74,11 @@ static inline num times(num a, num gain)
 static INLINE num share(num a, num fraction)
 {
     return rough(product(a, fraction), UNIT);
+}
+
+static inline num halved(num a)
+{
+    return part(a, K(0.5, UNIT));
 }
 
 /* One step of a low-pass filter. */
@@ -164,6 +167,12 @@ static INLINE num peak(cplx a)
     return most(magnitude(a.re), magnitude(a.im));
 }
 
+/* The magnitudes of the parts together, which must fit: the cheapest measure of size, and up to root 2 too large. */
+static INLINE num span(cplx a)
+{
+    return magnitude(a.re) + magnitude(a.im);
+}
+
 /* The modulus within 2.2 %, with no square root. */
 static APART num size(cplx a)
 {
@@ -178,10 +187,10 @@ static INLINE bool within(cplx a, num limit)
     return is_inside(a.re, limit) && is_inside(a.im, limit);
 }
 
-/* The square of a voltage's modulus, for any bits. */
+/* The square of a voltage's modulus. */
 static INLINE num voltage_square(cplx a)
 {
-    return lower(rough(product(a.re, a.re), 32), 1) + lower(rough(product(a.im, a.im), 32), 1);
+    return lower(rough(real_product(a, conjugate(a)), 32), 2 * VOLT - 32 - SQUARED);
 }
 
 static INLINE uint32_t bit(uint32_t index)

@@ -16,6 +16,8 @@ GCC or Clang, -ffp-mode=full with Arm Compiler 6, or /fp:precise with MSVC"
 
 #define FIXED_APART INLINE
 
+#define ROUNDING 0.0F /* more than a few roundings can take from a sum */
+
 #define WEAKEST_BRANCH 1e-9F  /* of the whole row */
 #define WEAKEST_ROW    1e-12F /* pu */
 
@@ -104,11 +106,6 @@ static INLINE bool is_inside(num a, num limit)
     return magnitude(a) < limit;
 }
 
-static INLINE bool is_small(cplx a, num limit)
-{
-    return magnitude(a.re) + magnitude(a.im) < limit;
-}
-
 static INLINE bool is_surely_small(num a, num b, num c, num limit)
 {
     return a * a + b * b + c * c < limit * limit;
@@ -149,7 +146,7 @@ static inline bool honors_nan(void)
         float number;
     } stored = {UINT32_C(0x7FC00000)};
     const float unknown = stored.number;
-    const int passed = is_inside(unknown, 1) + is_small((cplx){unknown, 0}, 1) + is_number(unknown);
+    const int passed = is_inside(unknown, 1) + is_surely_small(unknown, 0, 0, 1) + is_number(unknown);
     return passed + (unknown == unknown) == 0; /* NOLINT(misc-redundant-expression) */
 }
 

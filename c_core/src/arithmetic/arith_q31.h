@@ -18,6 +18,8 @@
 
 #define FIXED_APART APART /* for what is short in float and long here */
 
+#define ROUNDING 4 /* more than a few roundings can take from a sum */
+
 #define WEAKEST_BRANCH (1.0F / 16384) /* of the whole row: rounding then adds about 1e-4 pu to what it measures */
 #define WEAKEST_ROW    1e-2F          /* pu */
 
@@ -129,11 +131,6 @@ static INLINE num magnitude(num a)
 static INLINE bool is_inside(num a, num limit)
 {
     return (uint32_t)a + (uint32_t)limit - 1 < 2 * (uint32_t)limit - 1;
-}
-
-static INLINE bool is_small(cplx a, num limit)
-{
-    return (uint32_t)magnitude(a.re) + (uint32_t)magnitude(a.im) < (uint32_t)limit;
 }
 
 static INLINE bool is_surely_small(num a, num b, num c, num limit)

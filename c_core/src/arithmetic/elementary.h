@@ -9,11 +9,6 @@ enum {
     MOST_OCTAVES = 12
 };
 
-static inline num halved(num a)
-{
-    return part(a, K(0.5, UNIT));
-}
-
 /* The natural logarithm of `a`, from 1/4096 to 4096, as an LN. `one` is 1 in the format of `a`: AMP or VOLT. */
 static APART num logarithm(num a, num one)
 {

@@ -12,26 +12,33 @@ static INLINE num wrap(num a)
     return a > 0 ? a - K(2 * PI, LOG) : a + K(2 * PI, LOG);
 }
 
-/* The real part is wrapped as the angle is. No voltage that can be measured steps so far. */
+/* No voltage that can be measured steps by 2 nepers, so fixed point may hold the real part to that. */
 static INLINE cplx cwrap(cplx a)
 {
-    return (cplx){wrap(a.re), wrap(a.im)};
+    return (cplx){bounded(a.re, LOG + 1), wrap(a.im)};
 }
 
 /* The angle of x + jy as a LOG, good to 2e-8 in fixed point. Eighths of a turn leave at most 22.5 degrees to a minimax
  * polynomial. The sum of the parts' magnitudes must fit. */
 static INLINE num arctangent(num x, num y)
 {
-    const num high = most(magnitude(x), magnitude(y));
-    const num low = least(magnitude(x), magnitude(y));
-    const bool turned = low > share(high, K(0.41421356, UNIT));
-    const num t = fraction_of(turned ? low - high : low, turned ? low + high : high);
+    const bool steep = magnitude(y) > magnitude(x);
+    num high = magnitude(steep ? y : x);
+    num low = magnitude(steep ? x : y);
+    num angle = 0;
+    if (low > share(high, K(0.41421356, UNIT))) {
+        const num sum = high + low;
+        low -= high;
+        high = sum;
+        angle = K(PI / 4, LOG);
+    }
+    const num t = fraction_of(low, high);
     const num square = share(t, t);
     num sum = share(square, K(0.07901518659, UNIT)) - K(0.13824116921, UNIT);
     sum = share(square, sum) + K(0.19971847163, UNIT);
     sum = share(square, sum) - K(0.33332755765, UNIT);
-    num angle = rough(product(t, share(square, sum) + ONE), 32) + (turned ? K(PI / 4, LOG) : 0);
-    if (magnitude(y) > magnitude(x))
+    angle += rough(product(t, share(square, sum) + ONE), 32);
+    if (steep)
         angle = K(PI / 2, LOG) - angle;
     if (x < 0)
         angle = K(PI, LOG) - angle;
@@ -50,7 +57,7 @@ static APART cplx log_step(const cplx *now, const cplx *before)
     const num along = rough(real_product(a, conjugate(b)), 32);
     const num growth = rough(real_product(change, conjugate(cadd(a, b))), 32);
     const num total = rough(real_product(change, conjugate(change)), 32) + along + along;
-    const num z = fraction_of(clamp(growth, total), total);
+    const num z = fraction_of(growth, total + ROUNDING);
     const num square = share(z, z);
     const num series = share(square, share(square, K(1.0 / 5, UNIT)) + K(1.0 / 3, UNIT)) + ONE;
     return (cplx){rough(product(z, series), 32), arctangent(along, across)};

@@ -11,6 +11,12 @@ typedef struct {
     uint32_t currents;  /* a bit for each group of the row */
 } inputs;
 
+/* Saying the limit lets a compiler drop the loops where that is one. */
+static INLINE uint32_t groups_in(const NAME(row_gains) * gains)
+{
+    return gains->group_count < ETABUS_MAX_CURRENTS ? gains->group_count : ETABUS_MAX_CURRENTS;
+}
+
 static INLINE bool has_local(const NAME(frame) * frame)
 {
     return frame->voltage_valid && within(frame->voltage, K(MOST_VOLTAGE, VOLT));
@@ -55,7 +61,7 @@ static INLINE inputs admit(NAME(admit_state) * self, const NAME(coefficients) * 
         if ((left & 1) && is_measured(&self->neighbor[k], &frame->neighbor[k], K(MOST_VOLTAGE, VOLT), lively))
             admitted.neighbors |= bit(k);
     }
-    for (uint32_t g = 0; g < gains->row.group_count; g++) {
+    for (uint32_t g = 0; g < groups_in(&gains->row); g++) {
         const NAME(group) *const group = &gains->row.group[g];
         if ((frame->currents_valid & bit(group->current)) &&
             is_measured(&self->current[g], &frame->current[group->current], group->current_limit, lively))

@@ -6,12 +6,11 @@
 
 /* The row's share in the step, by inverse variance. It gets less while its steps differ from the local ones by more
  * than the stated noise explains, as those of a noisy, late or drifting neighbor do. */
-static INLINE num weigh(NAME(blend_state) * self, const NAME(blend_gains) * gains, cplx apart, num spread, num noise)
+static INLINE num weight_of(const NAME(blend_state) * self, const NAME(blend_gains) * gains, num spread, num noise)
 {
     const num expected = rough(product(noise, gains->step_noise), GAIN);
-    const num variance = rough(product(spread, spread), GAIN);
-    self->apart += share(least(peak(apart), noise * (num)BLEND_REACH * 2) - self->apart, gains->fading);
-    const num fit = fraction_of(expected, most(self->apart, expected));
+    const num fit = self->apart > expected ? fraction_of(expected, self->apart) : ONE;
+    const num variance = capped(product(spread, spread), GAIN, GAIN + 6);
     return share(fraction_of(K(1, GAIN), K(1, GAIN) + variance), share(fit, fit));
 }
 
@@ -19,26 +18,30 @@ static INLINE num weigh(NAME(blend_state) * self, const NAME(blend_gains) * gain
 static INLINE void blend_steps(NAME(blend_state) * self, const NAME(blend_gains) * gains, const witnesses *seen,
                                measurement *taken)
 {
-    const num spread = least(seen->spread, K(BLEND_REACH, GAIN));
-    const cplx apart = cwrap(csub(seen->row.step, seen->local.step));
-    const num weight = weigh(self, gains, apart, spread, taken->noise);
     const num reach = taken->noise * (num)BLEND_REACH;
-    if (!within(apart, reach + reach))
+    const num apart = span(seen->parting);
+    const bool explained = apart < reach * (num)CLEARLY;
+    self->apart += share((explained ? apart : reach * (num)CLEARLY) - self->apart, gains->fading);
+    if (!explained)
         return;
-    const cplx offset = cclamp(cadd(self->offset, apart), reach);
+    const num weight = weight_of(self, gains, seen->spread, taken->noise);
+    const cplx offset = cclamp(cadd(self->offset, seen->parting), reach);
     taken->step = cadd(taken->step, cscale(csub(offset, self->offset), weight));
-    taken->quiet = share(taken->noise, ONE - share(weight, K(0.5, UNIT) + share(weight, K(0.25, UNIT))));
     self->offset = offset;
+    /* The noise falls by the root of 1 - weight, and this is its series. */
+    taken->quiet = taken->noise - share(halved(taken->noise), weight + halved(share(weight, weight)));
 }
 
 static INLINE void blend(NAME(blend_state) * self, const NAME(coefficients) * gains, const witnesses *seen,
-                         suspect blamed, measurement *taken)
+                         suspect blamed, cplx predicted, measurement *taken)
 {
     const bool local = seen->local.present && blamed != LOCAL_VOLTAGE;
     const bool row = seen->row.present && (blamed == NOBODY || blamed == LOCAL_VOLTAGE);
     taken->status = seen->status | (local ? 0 : ETABUS_LOCAL_LOST) |
                     (seen->row.present && !row ? ETABUS_ROW_MISMATCH : 0) | (blamed == UNDECIDED ? ETABUS_SETTLING : 0);
     taken->kind = NOTHING;
+    taken->step = predicted;
+    taken->voltage.re = taken->voltage.im = taken->noise = taken->quiet = 0;
     if (!local && !row)
         return;
 
@@ -51,8 +54,8 @@ static INLINE void blend(NAME(blend_state) * self, const NAME(coefficients) * ga
 
     const num noise = source == &seen->row ? times(gains->noise, most(seen->spread, K(1, GAIN))) : gains->noise;
     const num voltage = size(believed->voltage);
-    taken->noise = taken->quiet =
-        least(lower(fraction_of(least(noise, voltage), voltage), UNIT - LOG), K(MOST_NOISE, LOG));
+    const bool noisy = noise > share(voltage, K(MOST_NOISE, UNIT));
+    taken->noise = taken->quiet = noisy ? K(MOST_NOISE, LOG) : lower(fraction_of(noise, voltage), UNIT - LOG);
     copy(&taken->step, &source->step);
     if (source == &seen->local && row && seen->row.stepped)
         blend_steps(self, &gains->blend, seen, taken);

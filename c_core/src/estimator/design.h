@@ -2,12 +2,22 @@
 #ifndef ETABUS_DESIGN_H
 #define ETABUS_DESIGN_H
 
+#include "../frontend/tuning.h"
 #include "setup.h"
 #include "tuning.h"
 
 enum {
     FEWEST_STEPS = 3 /* of anything that is to be confirmed: two fix a ramp, and the third checks it */
 };
+
+/* Facts of Gaussian noise and of the filter, which are no tuning. The first three turn a sample of noise.h into the
+ * standard deviation, and fall a tenth short so that a figure that is rightly stated is left alone. */
+#define INDEPENDENT          0.2
+#define HALF_WINDOW_APART    0.25
+#define QUARTER_WINDOW_APART 1.4
+#define STEPS_APART          5.0F  /* times the noise: a third more than the mean span between two witnesses' steps */
+#define SCATTER_FIT          1.7F  /* the speed's scatter over noise, rate and the parabola of axis.h */
+#define SLOPE_FIT            1.08F /* that parabola where the filter is wider than the window */
 
 static float modulus(etabus_complex_f32 a)
 {
@@ -51,12 +61,12 @@ static etabus_error design_row(NAME(coefficients) * gains, const etabus_config *
 
     /* With every part at its limit, the currents are then under 2 together, and a sum of voltages under 1.5. */
     const float gain = 1 / (4 * total);
-    const float slack = (float)GATE * noise;
+    const float slack = (float)GATE * noise * 1.5F; /* in two parts */
     NAME(row_gains) *const row = &gains->row;
     row->current_gain = from_float(gain, GAIN);
     row->current_noise = from_float(smaller(slack * gain, 1), VOLT);
-    row->margin = from_float((float)RESIDUAL_MARGIN + 2 * slack, VOLT);
-    row->most = from_float((float)RESIDUAL_MOST + 2 * slack, VOLT);
+    row->margin = from_float((float)RESIDUAL_MARGIN + slack, VOLT);
+    row->most = from_float((float)RESIDUAL_MOST + slack, VOLT);
     row->probation_steps = steps_in((float)RECENT_S, rate, FEWEST_STEPS);
     row->learning = from_float(1 / ((float)USUAL_S * rate), UNIT);
     gains->vote = (NAME(vote_gains)){
@@ -95,46 +105,74 @@ static etabus_error design_row(NAME(coefficients) * gains, const etabus_config *
     return ETABUS_OK;
 }
 
-static void design_tracker(NAME(coefficients) * gains, const etabus_config *config, const timing *times, float noise)
+/* What a triangular window does to white noise. */
+typedef struct {
+    float alike;   /* the steps over which it makes the noise alike */
+    float root;    /* of that */
+    float quarter; /* the root of that again */
+} window_noise;
+
+static void design_tracker(NAME(tracker_gains) * gains, const timing *times, window_noise window, float noise)
 {
     const float rate = times->rate;
     const float period = 1 / rate;
-    const uint32_t window = steps_in(times->window_s, rate, 0);
-    /* The steps over which a triangular window makes the noise alike. */
-    const float alike = larger(0.75F * times->window_s * rate, 1);
-    const float half = root(alike, 2);
-    const float quarter = root(half, 2);
-
+    const uint32_t steps = steps_in(times->window_s, rate, 0);
     /* The best bandwidth of a third-order tracker goes as the sixth root of the density of the noise. */
-    const float quiet = (1e-4F / noise) * (1e-4F / noise) * rate / (240 * alike);
+    const float quiet = (1e-4F / noise) * (1e-4F / noise) * rate / (240 * window.alike);
     const float narrowest = (float)NARROWEST_RAD_S * root(root(quiet, 2), 3) * period;
-    gains->tracker = (NAME(tracker_gains)){
-        .window_steps = window,
+    *gains = (NAME(tracker_gains)){
+        .window_steps = steps,
+        /* A smeared jump bends its course half way through the window, where the gate can see it. */
         .settle_steps = steps_in(larger((float)SETTLE_S, times->window_s / 2), rate, FEWEST_STEPS - 1),
-        .stride_steps = window > 1 ? window / 2 : 1,
-        .stuck_steps = 2 * window + steps_in((float)RECENT_S, rate, 3 * FEWEST_STEPS),
+        .stride_steps = steps > 1 ? steps / 2 : 1,
+        .stuck_steps = 2 * steps + steps_in((float)RECENT_S, rate, 3 * FEWEST_STEPS),
         .half_period = from_float(period / 2, TIME),
+        .widest = K(WIDEST, UNIT),
         .narrowest = from_float(smaller(narrowest / (1 + narrowest / 2), (float)WIDEST), UNIT),
-        .bias_gain = from_float(1 / quarter, UNIT),
-        .gate_gain = from_float(1 / (half * quarter), UNIT),
-        .noise_gain = from_float(window > 1 ? 0.25F : 0.2F, UNIT),
+        .bias_gain = from_float(1 / window.quarter, UNIT),
+        .gate_gain = from_float(2 / (window.root * window.quarter + 1e-3F), UNIT),
+        .noise_gain = steps > 1 ? K(HALF_WINDOW_APART, UNIT) : K(INDEPENDENT, UNIT),
         .motion_gain = from_float(period / (period + (float)SETTLE_S + 2 * times->window_s), UNIT),
-        .scatter_gain = from_float(smaller(1.7F * rate * half, 1e6F), COARSE),
-        .most_shape = from_float(1.08F / alike, UNIT),
+        .scatter_gain = from_float(smaller(SCATTER_FIT * rate * window.root, 1e6F), COARSE),
+        .most_shape = from_float(SLOPE_FIT / window.alike, UNIT),
+        .most_scatter = {K(MOST_RAD_S / 16, SPEED), K(MOST_SCATTER, SPEED)}, /* no relay acts on rho */
+        .flicker = from_float(larger((float)FLICKER, (float)EVENT_ACCEL * period * period), LOG),
         .calm = from_float((float)CALM_ACCEL * period * period, LOG),
         .event = from_float((float)EVENT_ACCEL * period * period, LOG),
     };
-    gains->blend =
-        (NAME(blend_gains)){from_float(period / (period + (float)RECENT_S), UNIT), from_float(3.2F / half, GAIN)};
+}
+
+/* Behind the sampler the filter is known, and the sampler itself sees the edges that would outrun the gate. */
+static void design_sampled(NAME(tracker_gains) * gains, const timing *times)
+{
+    const float period = 1 / times->rate;
+    gains->ring_steps = times->window_blocks - times->flagged_blocks;
+    gains->settle_steps = ETABUS_FRAMES_A_CYCLE;
+    gains->widest = K(SAMPLED_WIDEST, UNIT);
+    gains->narrowest = K(SAMPLED_NARROWEST, UNIT);
+    gains->most_scatter[1] = K(SAMPLED_SCATTER, SPEED);
+    gains->calm = from_float((float)SAMPLED_ACCEL * period * period, LOG);
+    gains->motion_gain = from_float(period / (period + (float)SETTLE_S + times->window_s / 2), UNIT);
+    if (times->pmu_class == ETABUS_CLASS_P) {
+        gains->stride_steps = times->window_blocks / 4;
+        gains->noise_gain = K(QUARTER_WINDOW_APART, UNIT);
+    }
+}
+
+static void design_stages(NAME(coefficients) * gains, const etabus_config *config, const timing *times, float noise)
+{
+    window_noise window = {.alike = larger(0.75F * times->window_s * times->rate, 1)};
+    window.root = root(window.alike, 2);
+    window.quarter = root(window.root, 2);
+    design_tracker(&gains->tracker, times, window, noise);
+    if (times->window_blocks > 0)
+        design_sampled(&gains->tracker, times);
+    gains->fill_steps = times->window_blocks;
+    gains->blend.fading = from_float(1 / (1 + (float)RECENT_S * times->rate), UNIT);
+    gains->blend.step_noise = from_float(STEPS_APART / window.root, GAIN);
     /* A frozen converter gives the sampler no voltage, and a test set's samples give it the same phasor each time. */
     const bool can_freeze = times->window_blocks == 0 && config->noise >= (float)LEAST_NOISE;
-    gains->lively_steps = can_freeze ? window + LIVELY_STEPS : UINT32_MAX;
-    if (times->window_blocks > 0) {
-        gains->tracker.narrowest = from_float(times->pmu_class == ETABUS_CLASS_P ? 0.4F : 0.22F, UNIT);
-        gains->tracker.ring_steps = times->window_blocks - times->flagged_blocks;
-        gains->tracker.settle_steps = 3;
-        gains->fill_steps = times->window_blocks;
-    }
+    gains->lively_steps = can_freeze ? gains->tracker.window_steps + LIVELY_STEPS : UINT32_MAX;
 }
 
 static etabus_error design_pll(NAME(coefficients) * gains, const etabus_config *config, float samples)
@@ -189,7 +227,7 @@ etabus_error NAME(design)(NAME(coefficients) * coefficients, const etabus_config
     if (is_pll(config))
         error = design_pll(&gains, config, times.samples);
     else
-        design_tracker(&gains, config, &times, noise);
+        design_stages(&gains, config, &times, noise);
     if (row_length(config) > 0)
         error = design_row(&gains, config, times.rate, noise);
     if (error == ETABUS_OK)

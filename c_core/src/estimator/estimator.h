@@ -37,7 +37,8 @@ etabus_error NAME(init)(NAME(estimator) * estimator, const NAME(coefficients) * 
     for (uint32_t g = 0; g < ETABUS_MAX_CURRENTS; g++)
         estimator->witnesses.groups.group[g].usual = -1;
     estimator->vote.agreed_local = estimator->vote.agreed_row = K(1, SQUARED);
-    estimator->tracker.jump = K(1, LOG);
+    start_over(&estimator->tracker.gate, 0);
+    estimator->tracker.tainted = NOISE_STRIDES;
     estimator->output.doubt = coefficients->method < ETABUS_METHOD_SRF_PLL ? coefficients->limit : 0;
     return ETABUS_OK;
 }
@@ -54,14 +55,13 @@ static INLINE uint32_t track_frame(NAME(estimator) * self, const NAME(frame) * f
     form_witnesses(&self->witnesses, gains, frame, admitted, self->vote.suspect == LOCAL_VOLTAGE, &seen);
     predict(&self->tracker, gains, &expected);
     const suspect blamed = vote(&self->vote, &gains->vote, &seen, &expected);
-    blend(&self->blend, gains, &seen, blamed, &taken);
+    blend(&self->blend, gains, &seen, blamed, expected.step, &taken);
     taken.discontinuity = frame->discontinuity;
     const outcome result = track(&self->tracker, gains, &taken, &expected);
     update_output(&self->output, gains, &self->tracker, &taken, result);
 
-    const cplx step = taken.kind == STEP ? taken.step : expected.advance;
-    brief(&self->witnesses.local, &seen.local, step, gains->bridge_steps);
-    brief(&self->witnesses.row, &seen.row, step, gains->bridge_steps);
+    brief(&self->witnesses.local, &seen.local, taken.step, gains->bridge_steps);
+    brief(&self->witnesses.row, &seen.row, taken.step, gains->bridge_steps);
 
     /* Nothing is lost while a new sampler fills its window. */
     if (self->filling > 0) {

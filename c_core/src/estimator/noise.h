@@ -1,8 +1,8 @@
 /* Learning the noise of one part of ln v from its third differences, which hold nothing of a frequency or a ramp.
  *
  * Successive third differences of noise mostly differ in sign, and those of a swing do not. So a sample is the smaller
- * of two that differ in sign, and else zero: motion cannot inflate it. A jump gives a few samples, which count as zero
- * if they are large and are clipped if they are not. */
+ * of two that differ in sign, and else zero: motion cannot inflate it. The samples that a large jump touches are left
+ * out, and the few that a small one touches are clipped. */
 #ifndef ETABUS_NOISE_H
 #define ETABUS_NOISE_H
 
@@ -10,29 +10,29 @@
 #include "ranges.h"
 #include "tuning.h"
 
-/* The fast mean is rough, so it counts only where it is far above the slow one. */
-static INLINE num noise_learnt(const NAME(noise_state) * self)
-{
-    return most(self->slow, least(2 * (self->fast - self->slow), K(MOST_NOISE, LOG)));
-}
+enum {
+    NOISE_STRIDES = 4 /* after a jump, before a sample is clear of it */
+};
 
 static INLINE void noise_add(NAME(noise_state) * self, num step)
 {
     self->sum = wrap(self->sum + step);
 }
 
-/* End a stride. `noise` is what is believed now. Once the tracker is `stuck`, what looked like jumps is noise. */
-static INLINE void noise_learn(NAME(noise_state) * self, num gain, num noise, bool stuck)
+/* End a stride, and learn from it if it is `clean`. `noise` is what is believed now. The fast mean is rough, so it
+ * counts only where it is far from the slow one. */
+static INLINE void noise_learn(NAME(noise_state) * self, num gain, num noise, bool clean)
 {
     const num second = wrap(self->sum - self->first);
-    const num third = wrap(second - self->second);
-    num sample = share(magnitude(third) + magnitude(self->third) - magnitude(third + self->third), gain);
-    if (share(sample, K(1 / NOISE_JUMP, UNIT)) > noise && !stuck)
-        sample = 0;
-    sample = least(sample, least(noise * 8, K(MOST_NOISE, LOG)));
-    self->slow += share(sample - self->slow, K(NOISE_SLOW, UNIT));
-    self->fast += share(sample - self->fast, K(NOISE_FAST, UNIT));
-    self->slow = least(self->slow, self->fast * 4);
+    const num third = bounded(second - self->second, LOG);
+    if (clean) {
+        const num smaller = magnitude(third) + magnitude(self->third) - magnitude(third + self->third);
+        const num sample = least(share(smaller, gain), noise * (num)MOST_SCORE);
+        self->fast += share(sample - self->fast, K(NOISE_FAST, UNIT));
+        self->slow =
+            least(self->slow + share(sample - self->slow, K(NOISE_SLOW, UNIT)), self->fast * (num)(MOST_SCORE / 2));
+        self->learnt = least(most(self->slow, 2 * (self->fast - self->slow)), K(MOST_NOISE, LOG));
+    }
     self->first = self->sum;
     self->second = second;
     self->third = third;

@@ -9,7 +9,6 @@
 #include "../arithmetic/log_step.h"
 #include "../arithmetic/oscillator.h"
 #include "admit.h"
-#include "tuning.h"
 
 /* The sine of the angle by which the voltage leads, as a UNIT. One Newton step makes `about` the magnitude. */
 static INLINE num phase_error(num re, num im, num about, uint32_t angle)

@@ -4,6 +4,7 @@
 
 #define LAST_METHOD (ETABUS_WITH_PLLS ? ETABUS_METHOD_DDSRF_PLL : ETABUS_METHOD_LOCAL)
 
+#define LEAST_VOLTAGE       0.09  /* pu: just under the 10 % at which a PMU must still measure */
 #define MOST_VOLTAGE        4.0   /* pu */
 #define MOST_CURRENT        500.0 /* pu */
 #define LEAST_NOISE         1e-5  /* pu: what is taken for less */

@@ -8,42 +8,45 @@
  * but not its noise. */
 static INLINE num shown(const NAME(axis) * axis, num last)
 {
-    const num band = most(axis->scatter * (num)DEAD_BAND - K(FREE_BAND, SPEED), 0);
-    return axis->speed + clamp(add(last, -axis->speed), least(band, K(MOST_RAD_S / 4, SPEED)));
+    const num band = bounded(axis->scatter * (num)DEAD_BAND - K(FREE_BAND, SPEED), SCATTER_BITS);
+    return band > 0 ? axis->speed + clamp(add(last, -axis->speed), band) : axis->speed;
 }
 
-/* The error of a measured omega: the scatter from noise, the lag that the bias shows, and what the dead band hides. */
+/* The error of a measured omega: the scatter from noise, more of it where the bias shows a lag, what the recent
+ * innovations move it by, and what the dead band hides. */
 static INLINE num doubt_of(const NAME(axis) * axis, const NAME(coefficients) * gains, num omega)
 {
-    const num lag = share(axis->motion, share(axis->bandwidth, axis->bandwidth));
-    const num gain = K(DOUBT_NOISE, GAIN) + share(magnitude(axis->bias), K(DOUBT_LAG, UNIT));
-    return capped(product(axis->scatter, gain), GAIN, SCATTER_BITS) +
-           share(magnitude(axis->speed - omega), K(0.5, UNIT)) +
-           capped(product(lag, gains->rate), LOG + RATE - SPEED, SCATTER_BITS);
+    const num motion = share(axis->motion, share(axis->bandwidth, axis->bandwidth));
+    return capped(product(axis->scatter, K(DOUBT_NOISE, GAIN) + magnitude(axis->bias)), GAIN, SCATTER_BITS) +
+           capped(product(motion, gains->rate), LOG + RATE - SPEED, SCATTER_BITS) +
+           halved(magnitude(axis->speed - omega));
+}
+
+/* A step outside the gate may be a part of the next jump, so it is shown only if it is plausible. */
+static INLINE bool is_shown(const NAME(tracker_state) * tracker, ruling ruled, num moved)
+{
+    if (ruled == COAST || ruled == ACCEPT)
+        return ruled == ACCEPT;
+    const num scale = K(1, LOG) + 2 * least(tracker->gate.jump, K(1, LOG));
+    return moved < rough(product(scale, K(PLAUSIBLE_RAD_S, SPEED)), LOG);
 }
 
 static INLINE void update_output(NAME(output) * self, const NAME(coefficients) * gains,
                                  const NAME(tracker_state) * tracker, const measurement *taken, outcome result)
 {
     const NAME(axis) *const omega = &tracker->axis[OMEGA];
+    const num moved = magnitude(add(omega->speed, -self->omega));
     if (taken->kind != NOTHING)
         copy(&self->voltage, &taken->voltage);
-    /* A step that nothing has confirmed may be a part of the next jump, so it is shown only if it is plausible. */
-    const num plausible =
-        K(PLAUSIBLE_RAD_S, SPEED) +
-        rough(product(least(tracker->jump, K(1, LOG)), K(2 * PLAUSIBLE_RAD_S, GAIN)), LOG + GAIN - SPEED);
-    if (result.measured && (tracker->confirmed > 0 || is_inside(add(omega->speed, -self->omega), plausible))) {
-        const num before = self->omega;
+    if (is_shown(tracker, result.ruled, moved)) {
         self->rho = shown(&tracker->axis[RHO], self->rho);
         self->omega = shown(omega, self->omega);
-        self->doubt = doubt_of(omega, gains, self->omega);
-        if (tracker->confirmed == 0)
-            self->doubt += least(magnitude(add(self->omega, -before)), K(MOST_RAD_S / 4, SPEED));
+        self->doubt = doubt_of(omega, gains, self->omega) + (result.ruled == ACCEPT ? 0 : moved);
     } else {
-        const num drift = K(DOUBT_DRIFT, ACCEL) + share(magnitude(self->accel), K(0.5, UNIT));
-        self->doubt += capped(product(drift, gains->period), ACCEL + TIME - SPEED, SPEED_STEP_BITS);
+        const num drift = K(DOUBT_DRIFT, ACCEL) + halved(magnitude(self->accel));
+        self->doubt = least(self->doubt + capped(product(drift, gains->period), ACCEL + TIME - SPEED, SPEED_STEP_BITS),
+                            gains->limit);
     }
-    self->doubt = least(self->doubt, gains->limit);
     if (!(result.status & ETABUS_UNTRUSTED))
         self->accel = omega->accel;
 }

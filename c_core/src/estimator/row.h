@@ -88,7 +88,7 @@ static INLINE void read_row(NAME(row_state) * self, const NAME(row_gains) * gain
     uint32_t level = 0;
     uint32_t switched = 0;
     row->status = 0;
-    for (uint32_t g = 0; g < gains->group_count; g++) {
+    for (uint32_t g = 0; g < groups_in(gains); g++) {
         const NAME(group) *const group = &gains->group[g];
         const uint32_t needed = read_group(gains, group, frame, admitted.neighbors, &sums[g]);
         if (group->branches & (frame->branches_open ^ self->open))
@@ -109,7 +109,7 @@ static INLINE void read_row(NAME(row_state) * self, const NAME(row_gains) * gain
     row->groups = 0;
     row->sum.numerator = row->sum.current = row->sum.admittance = row->now = row->before = (cplx){0, 0};
     row->sum.spread = 0;
-    for (uint32_t g = 0; g < gains->group_count; g++) {
+    for (uint32_t g = 0; g < groups_in(gains); g++) {
         NAME(group_state) *const group = &self->group[g];
         if (!(measured & bit(g)))
             continue;

@@ -46,16 +46,15 @@ static INLINE evidence gather(NAME(vote_state) * self, const NAME(vote_gains) * 
         return found;
     }
 
-    const cplx parting = cwrap(csub(seen->row.step, seen->local.step));
-    const cplx mismatch = cadd(self->mismatch, parting);
+    const cplx mismatch = cadd(self->mismatch, seen->parting);
     const cplx change = csub(seen->loading, self->loading);
-    const cplx turn = cclamp(mismatch, K(1, LOG));
+    const cplx turn = {bounded(mismatch.re, LOG), bounded(mismatch.im, LOG)};
     const cplx explained = {rough(real_product(seen->loading, turn), LOG),
                             rough(imaginary_product(seen->loading, turn), LOG)};
-    const num beside_row = least(peak(change), K(1, LOG));
-    const num beside_local = least(peak(cadd(change, explained)), K(1, LOG));
+    const num beside_row = bounded(span(change), LOG);
+    const num beside_local = bounded(span(cadd(change, explained)), LOG);
     const num steady = clearly(self->usual) + gains->current_noise;
-    const num excess = peak(mismatch) - expected->noise * (num)DISPUTE - share(beside_row, K(LINE_ERROR, UNIT));
+    const num excess = span(mismatch) - expected->noise * (num)DISPUTE - share(beside_row, K(LINE_ERROR, UNIT));
     found.disputed = excess > 0;
     found.serious = excess > K(DISPUTE_MOST, LOG);
     found.follows_row = seen->sensed && beside_local > clearly(beside_row) + steady;
@@ -63,7 +62,7 @@ static INLINE evidence gather(NAME(vote_state) * self, const NAME(vote_gains) * 
     found.moved = beside_row > steady;
     found.restless = !seen->sensed || self->usual > share(excess, K(LINE_ERROR * LINE_ERROR, UNIT));
     /* A modelled current does not show a change of the load, which then moves the local voltage alone. */
-    if (seen->sensed && (found.disputed || peak(parting) > expected->noise * (num)PARTING)) {
+    if (seen->sensed && (found.disputed || span(seen->parting) > expected->noise * (num)DISPUTE)) {
         const bool local_fits = fits(expected, seen->local.step);
         if (local_fits != fits(expected, seen->row.step))
             found.misfit = local_fits ? THE_ROW : LOCAL_VOLTAGE;
@@ -80,7 +79,8 @@ static INLINE evidence gather(NAME(vote_state) * self, const NAME(vote_gains) * 
 static INLINE bool has_strayed(num own, num own_then, num other, num other_then)
 {
     const num change = magnitude(own - own_then);
-    return change > share(own_then, K(2 * FUSE_FAILURE, UNIT)) && clearly(magnitude(other - other_then)) < change;
+    return change > share(own_then, K(2 * FUSE_FAILURE, UNIT)) &&
+           magnitude(other - other_then) < share(change, K(1 / CLEARLY, UNIT));
 }
 
 static INLINE suspect judge(const NAME(vote_state) * self, const witnesses *seen, evidence found)
@@ -99,7 +99,7 @@ static INLINE suspect judge(const NAME(vote_state) * self, const witnesses *seen
 
     /* A bus that is switched off also loses its voltage while the row's stays, but its current stops too. */
     const bool flowing =
-        peak(seen->loading) + self->usual >= share(self->agreed_loading, K(1 / (CLEARLY * CLEARLY), UNIT));
+        span(seen->loading) + self->usual >= share(self->agreed_loading, K(1 / (CLEARLY * CLEARLY), UNIT));
     if (flowing && has_strayed(seen->local.square, self->agreed_local, seen->row.square, self->agreed_row))
         return LOCAL_VOLTAGE;
     if (has_strayed(seen->row.square, self->agreed_row, seen->local.square, self->agreed_local))
@@ -145,7 +145,7 @@ static INLINE suspect vote(NAME(vote_state) * self, const NAME(vote_gains) * gai
         } else if (self->suspect == NOBODY) {
             self->agreed_local = seen->local.square;
             self->agreed_row = seen->row.square;
-            self->agreed_loading = peak(seen->loading);
+            self->agreed_loading = span(seen->loading);
         }
     } else {
         cleared = may_stand_alone(self, seen, discredited);

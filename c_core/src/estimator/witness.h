@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
     witness local, row;
     num spread;   /* GAIN: the noise of the row's voltage over that of the local one */
+    cplx parting; /* LOG: the row's step less the local one, if both have one */
     cplx loading; /* LOG: i / (Y w), the share of the row's voltage that its current makes */
     bool sensed;  /* no part of that current comes from a model, which follows the row by design */
     bool changed; /* the row's branches are not those of its last reading */
@@ -46,8 +47,9 @@ static INLINE bool solve_row(witnesses *seen, const row_sum *sum)
     seen->spread = scaled_fraction(least_admittance, admittance, K(MOST_SPREAD, GAIN));
     seen->row.voltage = cratio(sum->numerator, sum->admittance);
     const cplx loading = cratio(sum->current, sum->numerator);
-    seen->loading = within(loading, ONE) ? (cplx){lower(loading.re, UNIT - LOG), lower(loading.im, UNIT - LOG)}
-                                         : (cplx){K(1, LOG), 0};
+    seen->loading = (cplx){lower(loading.re, UNIT - LOG), lower(loading.im, UNIT - LOG)};
+    if (span(seen->loading) >= K(1, LOG))
+        seen->loading = (cplx){K(1, LOG), 0};
     return within(seen->row.voltage, K(MOST_VOLTAGE, VOLT));
 }
 
@@ -70,6 +72,8 @@ static INLINE void form_witnesses(NAME(witnesses_state) * self, const NAME(coeff
         testify(&seen->row, &self->row, &row.now, &row.before);
     else if (row.groups)
         self->row.memory = 0;
+    if (seen->local.stepped && seen->row.stepped)
+        seen->parting = cwrap(csub(seen->row.step, seen->local.step));
     seen->sensed = !frame->currents_modelled;
     seen->changed = row.changed;
     seen->split = row.split;

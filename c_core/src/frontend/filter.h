@@ -25,33 +25,45 @@ typedef struct {
 /* The steering begins at UNSTEERED, and has caught up with the offset at twice that. */
 static INLINE num steering_for(num offset)
 {
-    if (!is_inside(offset, K(MOST_STEERING, LOG)))
-        return 0;
     return clamp(offset, most(2 * (magnitude(offset) - K(UNSTEERED, LOG)), 0));
 }
 
-/* Turn tap k by k times `angle`, and make up for the droop of the blocks there. */
-static INLINE void steer(filter *self, const num *taps, int count, num angle)
+/* One over a gain of 1 - droop angle^2 that goes on as a cosine does, to the fourth order. */
+static INLINE num boost(num angle, num droop)
+{
+    const num loss = share(rounded(product(angle, angle), 2 * LOG - UNIT), droop);
+    return ONE + loss + share(share(loss, loss), K(0.7, UNIT));
+}
+
+/* Turn tap k by k times `angle`. */
+static INLINE void steer(filter *self, const num *taps, int count, num angle, num gain)
 {
     const cplx turn = oscillator(to_angle(angle));
-    const num square = rough(product(angle, angle), LOG);
-    cplx factor = {
-        ONE + rough(product(square, K(1.0 / 12, UNIT) + rough(product(square, K(1.0 / 240, UNIT)), LOG)), LOG), 0};
+    cplx factor = {gain, 0};
     for (int k = 0; k < count; k++) {
         self->tap[k] = (cplx){part(taps[k], factor.re), part(taps[k], factor.im)};
         factor = turned(factor, turn);
     }
 }
 
-/* The standard's triangle of two cycles is the guide's filter times a notch, which lies at DC. A tone moves that notch
- * onto itself, and leaves the window as long as it was. */
-static INLINE void filter_p(filter *self, const NAME(survey) * survey, num steering)
+/* The standard's triangle of two cycles is the guide's filter times a notch at DC, where that has a null already. So
+ * the notch is free for other work within the same window. It goes onto the negative sequence where that comes near,
+ * or else onto a tone. Otherwise it leans so that the whole is flat at the fundamental: a slope there would turn a
+ * swing of the magnitude into one of the angle. */
+static INLINE void filter_p(filter *self, const NAME(survey) * survey, num offset)
 {
     static const num guide[] = {K(0.25, TAP), K(0.25, TAP), K(0.125, TAP)};
-    steer(self, guide, 3, steering);
-    const num cosine = survey->has_tone ? oscillator(to_angle(survey->turn)).re : 0;
+    const num steering = steering_for(offset);
+    const num rest = offset - steering;
+    const num image = K(PI, LOG) - 2 * magnitude(offset);
+    const bool notched = image < K(PI / 2, LOG) || survey->has_tone;
+    const num lean = notched ? 0 : share(rest, K(5.0 / 3, UNIT));
+    steer(self, guide, 3, steering,
+          share(share(boost(offset, K(1.0 / 12, UNIT)), boost(rest, K(0.75, UNIT))), boost(lean, K(0.5, UNIT))));
+
+    const num cosine = notched ? oscillator(to_angle(image < K(PI / 2, LOG) ? image : survey->turn)).re : 0;
     const num outer = divide(K(0.25, TAP), K(0.5, UNIT) - part(cosine, K(0.5, UNIT)), UNIT);
-    const cplx turn = oscillator(to_angle(survey->has_tone ? survey->offset : steering));
+    const cplx turn = oscillator(to_angle(offset + lean));
     const cplx notch = {part(outer, turn.re), part(outer, turn.im)};
     const cplx *const base = self->tap;
     const cplx padded[] = {conjugate(base[1]), base[0], base[1], base[2], {0, 0}, {0, 0}};
@@ -65,22 +77,24 @@ static INLINE void filter_p(filter *self, const NAME(survey) * survey, num steer
 }
 
 /* A minimax design: flat within 0.4 % to a tenth of the nominal frequency, and under 0.3 % from half of it on. */
-static INLINE void filter_m(filter *self, num steering)
+static INLINE void filter_m(filter *self, num offset)
 {
     static const num taps[WINDOW_M / 2] = {
         K(0.139562644, TAP),  K(0.133970145, TAP),  K(0.118295069, TAP),  K(0.095154150, TAP),
         K(0.068465795, TAP),  K(0.042126196, TAP),  K(0.019611374, TAP),  K(0.002917346, TAP),
         -K(0.007210349, TAP), -K(0.011570981, TAP), -K(0.011593678, TAP), -K(0.009234836, TAP),
         -K(0.006036768, TAP), -K(0.003221275, TAP), -K(0.001312765, TAP), -K(0.000140746, TAP)};
-    steer(self, taps, WINDOW_M / 2, steering);
+    const num steering = steering_for(offset);
+    steer(self, taps, WINDOW_M / 2, steering, boost(steering, K(1.0 / 12, UNIT)));
 }
 
 static APART void filter_design(filter *self, uint32_t window, const NAME(survey) * survey)
 {
+    const num offset = is_inside(survey->offset, K(MOST_STEERING, LOG)) ? survey->offset : 0;
     if (window == WINDOW_P)
-        filter_p(self, survey, steering_for(survey->offset));
+        filter_p(self, survey, offset);
     else
-        filter_m(self, steering_for(survey->offset));
+        filter_m(self, offset);
 }
 
 /* Give the phasor, and return whether every sample in its window was measured or mended. */

@@ -1,8 +1,8 @@
-/* Mending lost samples and spikes, and telling a spike from an edge.
+/* Mending lost samples and spikes.
  *
  * Two samples predict the next for both sequences at the nominal frequency. What the prediction misses is the kink. A
  * sample that is lost, or whose kink is an outlier, is withheld, and the prediction stands in for it. If the signal
- * then comes back, the stand-ins are corrected to a parabola through both ends. If it does not, there was an edge, and
+ * then comes back, the stand-ins are corrected to a parabola through both ends. If it does not, the change is real, and
  * what was withheld is given back. Either correction goes into the blocks with the next sample, so nothing is delayed.
  */
 #ifndef ETABUS_REPAIR_H
@@ -65,7 +65,6 @@ static inline cplx make_up(NAME(repair) * self, const NAME(repair_gains) * gains
     const bool all_lost = self->worst == 0;
     self->withheld = 0;
     if (!near || (!all_lost && kink > share(self->worst, K(0.5, UNIT)))) {
-        self->edge = self->edge || all_lost || share(self->worst, K(0.5, UNIT)) > self->outlier;
         self->last[0] = cadd(self->last[0], all_lost ? error : self->error);
         return self->owed;
     }
@@ -128,11 +127,10 @@ static INLINE num usual_after(num usual, num value)
     return toward(usual, value, value > usual ? K(USUAL_RISE, UNIT) : K(USUAL_FALL, UNIT));
 }
 
-/* At the end of a block: learn its kinks, and return whether it had an edge. */
-static INLINE bool repair_block(NAME(channel) * channel, const NAME(repair_gains) * gains)
+/* At the end of a block: learn its kinks. */
+static INLINE void repair_block(NAME(channel) * channel, const NAME(repair_gains) * gains)
 {
     NAME(repair) *const self = &channel->repair;
-    const bool edge = self->edge;
     if (channel->age < LEARNT_AGE)
         self->usual = channel->age <= PRIMED_AGE ? 0 : most(self->usual, self->kink);
     else
@@ -140,8 +138,6 @@ static INLINE bool repair_block(NAME(channel) * channel, const NAME(repair_gains
     self->outlier =
         channel->age < LEARNT_AGE ? gains->unknown : add(times(self->usual, K(OUTLIER, GAIN)), gains->least_kink);
     self->kink = 0;
-    self->edge = false;
-    return edge;
 }
 
 #endif

@@ -55,7 +55,6 @@ etabus_error NAME(sampler_design)(NAME(sampler_coefficients) * coefficients, con
         .alpha = from_float(weight * 0.23570226F, UNIT), /* 1 / (3 root 2) */
         .beta = from_float(weight * 0.40824829F, UNIT),  /* 1 / root 6 */
         .advance = from_float(advance, UNIT),
-        .block_s = from_float(1 / (ETABUS_FRAMES_A_CYCLE * config->nominal_hz), TIME),
         .voltage = design_repair((float)MOST_VOLTAGE_SAMPLE, (float)MENDED_VOLTAGE, weight, VOLT),
         .current = design_repair((float)MOST_CURRENT_SAMPLE, (float)MENDED_CURRENT, weight, AMP),
     };

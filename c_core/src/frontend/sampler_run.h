@@ -53,11 +53,11 @@ static INLINE bool close_voltages(NAME(sampler) * self, num late)
     for (uint32_t k = 0; k <= gains->neighbors; k++) {
         NAME(channel) *const channel = &self->channels[k];
         channel_close(channel, gains->window, late);
-        const bool sharp = repair_block(channel, &gains->voltage);
+        repair_block(channel, &gains->voltage);
         const cplx guide = guided ? (cplx){0, 0} : guide_of(channel->blocks);
         if (is_guide(channel, guide)) {
             guided = true;
-            edge = (survey_block(&self->survey, &guide) && self->echo == 0) || sharp;
+            edge = survey_block(&self->survey, &guide);
         }
     }
     if (!guided)
@@ -74,7 +74,7 @@ static INLINE void close_currents(NAME(sampler) * self, num late, uint32_t open)
         if (gains->branches[k] & (open ^ self->open))
             channel->age = 0;
         channel_close(channel, gains->window, late);
-        (void)repair_block(channel, &gains->current);
+        repair_block(channel, &gains->current);
     }
     self->open = open;
 }
@@ -84,7 +84,6 @@ static APART void make_frame(NAME(sampler) * self, num late, uint32_t open, NAME
     const NAME(sampler_coefficients) *const gains = self->coefficients;
     const bool edge = close_voltages(self, late);
     close_currents(self, late, open);
-    self->echo = edge ? EDGE_BLOCKS : self->echo - (self->echo > 0 ? 1U : 0U);
     self->passing = edge ? gains->flagged : self->passing - (self->passing > 0 ? 1U : 0U);
 
     filter taps;
@@ -160,18 +159,7 @@ COMPACT bool NAME(sampler_step)(NAME(sampler) * sampler, const NAME(sample) * sa
 
 cplx NAME(sampler_phasor)(const NAME(sampler) * sampler, const NAME(frame) * frame, const NAME(estimate) * estimate)
 {
-    const NAME(sampler_coefficients) *const gains = sampler->coefficients;
-    if (!gains->window)
-        return estimate->voltage;
-    if (gains->window != WINDOW_P)
-        return frame->voltage;
-    /* The triangle's gain is 1 - x^2, where x is the turn in a cycle, over root 12. An estimate that is held may be far
-     * from what the filter is steered to. */
-    const num turn = clamp(mul(estimate->omega, gains->block_s, SPEED + TIME - LOG), K(PI, LOG));
-    const num offset = clamp(turn - steering_for(sampler->survey.offset), K(2 * UNSTEERED, LOG));
-    const num x = rounded(product(offset, K(ETABUS_FRAMES_A_CYCLE * 0.28867513, UNIT)), LOG);
-    const num square = part(x, x);
-    return sum_of(frame->voltage, cscale(frame->voltage, part(square, ONE + part(square, K(0.6, UNIT)))));
+    return sampler->coefficients->window ? frame->voltage : estimate->voltage;
 }
 
 #endif

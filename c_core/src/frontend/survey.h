@@ -1,8 +1,9 @@
 /* What the filter must know of the signal: its rough frequency, whether it carries a tone, and whether it has an edge.
  *
- * All three come from the step of ln v behind a short filter. The change of that step is the ripple. A tone turns ln v
- * in a small circle, so rho and omega ripple alike and the ripple turns evenly, at the tone's distance from the
- * fundamental. A true swing of frequency moves omega alone, and flicker rho alone: their ripple only changes sign. */
+ * All three come from the step of ln v behind a short filter. The change of that step, less what a ramp makes of it, is
+ * the ripple. A tone turns ln v in a small circle, so rho and omega ripple alike and the ripple turns evenly, at the
+ * tone's distance from the fundamental. A true swing of frequency moves omega alone, and flicker rho alone: their
+ * ripple only changes sign. */
 #ifndef ETABUS_SURVEY_H
 #define ETABUS_SURVEY_H
 
@@ -11,7 +12,7 @@
 
 enum {
     GUIDE_BLOCKS = 5,              /* in the short filter */
-    EDGE_BLOCKS = GUIDE_BLOCKS + 2 /* for which one edge stays in the ripple */
+    EDGE_BLOCKS = GUIDE_BLOCKS + 4 /* for which one edge stays in the ripple */
 };
 
 /* A quarter of the phasor of the last cycle and a half, with nulls at DC and the negative sequence. */
@@ -33,15 +34,16 @@ static INLINE bool is_guide(const NAME(channel) * channel, cplx guide)
 }
 
 /* Follow the turn of the ripple. A tone that has been found is kept until it is half as clear. */
-static INLINE void find_tone(NAME(survey) * self, cplx ripple)
+static INLINE void find_tone(NAME(survey) * self, cplx ripple, bool growing)
 {
     const num angle = arctangent(share(ripple.re, K(0.5, UNIT)), share(ripple.im, K(0.5, UNIT)));
     const num surprise = wrap(wrap(angle - self->angle) - self->turn);
     self->angle = angle;
-    if (self->edge > 0)
+    if (self->has_tone && self->edge > 0)
         return;
-    self->turn = wrap(self->turn + share(surprise, K(SURVEY_GAIN, UNIT)));
-    self->unevenness += share(magnitude(surprise) - self->unevenness, K(SURVEY_GAIN, UNIT));
+    const num gain = growing && !self->has_tone ? K(GROWING_GAIN, UNIT) : K(SURVEY_GAIN, UNIT);
+    self->turn = wrap(self->turn + share(surprise, gain));
+    self->unevenness += share(magnitude(surprise) - self->unevenness, gain);
 
     const num turn = least(magnitude(self->turn), K(1, LOG));
     const num lenience = self->has_tone ? K(0.5, UNIT) : ONE;
@@ -54,19 +56,25 @@ static INLINE void find_tone(NAME(survey) * self, cplx ripple)
 static APART bool survey_block(NAME(survey) * self, const cplx *guide)
 {
     const cplx step = log_step(guide, &self->guide);
-    const cplx ripple = cwrap(csub(step, self->step));
+    const cplx ripple = cwrap(csub(cwrap(csub(step, self->step)), self->trend));
     const num edge = add(times(self->usual, K(EDGE, GAIN)), K(LEAST_EDGE, LOG));
     const bool learnt = self->age > 2 + ETABUS_FRAMES_A_CYCLE;
-    const bool begins = learnt && self->edge == 0 && size(ripple) > edge;
+    const num height = size(ripple);
+    const bool begins = learnt && self->edge <= 1 && height > edge;
+    self->lasting = begins ? self->edge == 1 : self->lasting;
+    self->edge = begins ? EDGE_BLOCKS : self->edge - (self->edge > 0 ? 1U : 0U);
     copy(&self->guide, guide);
     self->step = step;
-    self->edge = begins ? EDGE_BLOCKS : self->edge - (self->edge > 0 ? 1U : 0U);
     if (self->age >= 2) {
-        self->usual = usual_after(self->usual, learnt ? least(size(ripple), share(edge, K(0.5, UNIT))) : size(ripple));
-        find_tone(self, ripple);
+        /* One edge teaches nothing of what is usual. If the next follows at once, it is distortion that lasts. */
+        if (self->edge == 0 || self->lasting)
+            self->usual = usual_after(self->usual, learnt ? least(height, edge) : height);
+        find_tone(self, ripple, height > self->usual);
+        self->trend = cwrap(cadd(self->trend, cscale(cclamp(ripple, edge), K(SURVEY_GAIN, UNIT))));
     }
     if (self->age > 0 && self->edge == 0)
-        self->offset += share(step.im - self->offset, learnt ? K(SURVEY_GAIN, UNIT) : ONE);
+        self->offset = wrap(self->offset + share(wrap(step.im - self->offset), learnt ? K(SURVEY_GAIN, UNIT) : ONE));
+    self->offset = wrap(self->offset + self->trend.im);
     self->age += self->age < OLDEST ? 1U : 0U;
     return begins;
 }
@@ -75,7 +83,7 @@ static APART bool survey_block(NAME(survey) * self, const cplx *guide)
 static INLINE void survey_forget(NAME(survey) * self)
 {
     self->age = self->edge = 0;
-    self->offset = self->usual = self->turn = 0;
+    self->offset = self->usual = self->turn = self->trend.re = self->trend.im = 0;
     self->has_tone = false;
 }
 

@@ -7,7 +7,7 @@
 /* Repair */
 #define MENDED_SAMPLES 3      /* in a row, or... */
 #define MENDED_CYCLES  0.0625 /* ...this much of a cycle if that is more: a parabola fits no longer stretch */
-#define OUTLIER        1.5    /* times the usual kink, which is about the largest in a cycle... */
+#define OUTLIER        2.2    /* times the usual kink, which is about the largest in a cycle... */
 #define LEAST_KINK     0.005  /* pu: ...and this more. A smaller spike moves the frequency by about 1 mHz */
 #define MENDED_VOLTAGE 2.5    /* pu: the largest peak that is predicted */
 #define MENDED_CURRENT 160.0  /* pu */
@@ -17,9 +17,16 @@
 #define USUAL_RISE 0.5  /* a block, toward a value that counts as no more than an outlier */
 #define USUAL_FALL 0.06 /* a block: about four cycles */
 
+/* The tracker behind the filter, where it differs from estimator/tuning.h */
+#define SAMPLED_NARROWEST 0.22  /* of the rate: what the standard's ramp and modulation tests need */
+#define SAMPLED_WIDEST    0.6   /* of the rate: the filter passes nothing faster */
+#define SAMPLED_SCATTER   0.035 /* rad/s, or 6 mHz: a relay's pick-up is stated to 5 or 10 */
+#define SAMPLED_ACCEL     15.0  /* rad/s^2 that never trip the gate: that of the standard's modulation test */
+
 /* The survey */
 #define LEAST_GUIDE   0.01  /* pu: what the short filter leaves of a live voltage at the ends of the range */
-#define SURVEY_GAIN   0.125 /* a block: two cycles, over which a tone's ripple averages out */
+#define SURVEY_GAIN   0.16  /* a block: two cycles, over which a tone's ripple averages out */
+#define GROWING_GAIN  0.35  /* the same while the ripple grows, and the past says little of it */
 #define EDGE          3.0   /* times the usual ripple... */
 #define LEAST_EDGE    1e-3  /* rad: ...and this more, which is a jump of half a degree or a ramp of 6 Hz/s */
 #define LEAST_TONE    5e-4  /* rad a block of false frequency, or 16 mHz: a weaker tone is left alone */

@@ -17,7 +17,6 @@ typedef struct {
     ETABUS_NAME(complex) turn;    /* UNIT: of the oscillator, a sample */
     ETABUS_NUMBER alpha, beta;    /* UNIT: the gains of the Clarke transform, over the samples in a block */
     ETABUS_NUMBER advance;        /* UNIT: of a block, a sample */
-    ETABUS_NUMBER block_s;        /* TIME */
     ETABUS_NAME(repair_gains) voltage, current;
     uint32_t branches[ETABUS_MAX_CURRENTS]; /* those that each current measures, as in `branches_open` */
 } ETABUS_NAME(sampler_coefficients);
@@ -27,8 +26,7 @@ typedef struct {
     ETABUS_NUMBER kink, usual, outlier; /* the largest in this block, in most blocks, and in a sound sample */
     ETABUS_NAME(complex) error, owed;   /* of the last withheld sample, and of them all as the block would have it */
     ETABUS_NUMBER worst;                /* their largest kink */
-    uint16_t withheld;                  /* samples */
-    bool edge;                          /* in this block */
+    uint32_t withheld;                  /* samples */
 } ETABUS_NAME(repair);
 
 /* Values are in the format of the channel's samples. */
@@ -44,12 +42,14 @@ typedef struct {
 typedef struct {
     ETABUS_NAME(complex) guide; /* VOLT: in the last block */
     ETABUS_NAME(complex) step;  /* LOG: of its logarithm then */
+    ETABUS_NAME(complex) trend; /* LOG: the mean change of that step */
     ETABUS_NUMBER offset;       /* the mean turn of the guide */
     ETABUS_NUMBER usual, angle; /* the size of the ripple, and its last angle */
     ETABUS_NUMBER turn;         /* the mean turn of the ripple... */
     ETABUS_NUMBER unevenness;   /* ...and how far it strays from that */
     uint32_t age;               /* blocks with a guide */
     uint32_t edge;              /* blocks for which the ripple is that of an edge */
+    bool lasting;               /* that edge began as the one before ended */
     bool has_tone;
 } ETABUS_NAME(survey);
 
@@ -60,7 +60,6 @@ typedef struct {
     uint32_t place;                  /* four times how far the next sample is into its block, in the unit of `cycle` */
     uint32_t block;                  /* counts them, and may wrap */
     uint32_t open;                   /* the breakers at the last block's end */
-    uint32_t echo;                   /* blocks for which an edge of the survey is one that is known already */
     uint32_t passing;                /* frames that must yet say that there was one */
     bool overrange;                  /* the local voltage's last bad sample was too large */
     ETABUS_NAME(survey) survey;

@@ -42,15 +42,18 @@ typedef struct {
 
 typedef struct {
     uint32_t window_steps, ring_steps, settle_steps, stride_steps, stuck_steps;
-    ETABUS_NUMBER half_period;  /* TIME */
-    ETABUS_NUMBER narrowest;    /* UNIT: the least bandwidth */
-    ETABUS_NUMBER bias_gain;    /* UNIT: less than one where the window correlates the noise */
-    ETABUS_NUMBER gate_gain;    /* UNIT: likewise */
-    ETABUS_NUMBER noise_gain;   /* UNIT: from third differences to the noise */
-    ETABUS_NUMBER motion_gain;  /* UNIT, a step */
-    ETABUS_NUMBER scatter_gain; /* COARSE: from noise to the scatter of the speed... */
-    ETABUS_NUMBER most_shape;   /* UNIT: ...and the most that the bandwidth makes of that */
-    ETABUS_NUMBER calm, event;  /* LOG: the innovations that CALM_ACCEL and EVENT_ACCEL make */
+    ETABUS_NUMBER half_period;     /* TIME */
+    ETABUS_NUMBER widest;          /* UNIT: the most bandwidth */
+    ETABUS_NUMBER narrowest;       /* UNIT: the least bandwidth */
+    ETABUS_NUMBER bias_gain;       /* UNIT: less than one where the window correlates the noise */
+    ETABUS_NUMBER gate_gain;       /* UNIT: likewise */
+    ETABUS_NUMBER noise_gain;      /* UNIT: from third differences to the noise */
+    ETABUS_NUMBER motion_gain;     /* UNIT, a step */
+    ETABUS_NUMBER scatter_gain;    /* COARSE: from noise to the scatter of the speed... */
+    ETABUS_NUMBER most_shape;      /* UNIT: ...and the most that the bandwidth makes of that */
+    ETABUS_NUMBER most_scatter[2]; /* SPEED: to which the bandwidths of rho and omega may widen */
+    ETABUS_NUMBER flicker;         /* LOG: `event` for the magnitude */
+    ETABUS_NUMBER calm, event;     /* LOG: the innovations that CALM_ACCEL and EVENT_ACCEL make */
 } ETABUS_NAME(tracker_gains);
 
 typedef struct {
@@ -132,7 +135,8 @@ typedef struct {
 typedef struct {
     ETABUS_NUMBER sum;                  /* LOG: of the steps in this stride */
     ETABUS_NUMBER first, second, third; /* LOG: the last differences */
-    ETABUS_NUMBER slow, fast;           /* LOG: two means of the noise */
+    ETABUS_NUMBER slow, fast;           /* LOG: two means of the noise... */
+    ETABUS_NUMBER learnt;               /* LOG: ...and what is made of them */
 } ETABUS_NAME(noise_state);
 
 typedef struct {
@@ -148,12 +152,17 @@ typedef struct {
 
 typedef struct {
     uint32_t state;
-    uint32_t hold;       /* steps left of it */
-    uint32_t confirmed;  /* steps inside the gate since the last start, up to `settle_steps` */
-    uint32_t unsure;     /* steps since it was last tracking, up to `stuck_steps` */
+    uint32_t hold;      /* steps left of it */
+    uint32_t proof;     /* steps that must yet pass the gate before it is tracking */
+    ETABUS_NUMBER jump; /* LOG: the size of the last one */
+} ETABUS_NAME(gate_state);
+
+typedef struct {
+    ETABUS_NAME(gate_state) gate;
     uint32_t gap;        /* frames lost since the last step */
+    uint32_t lost;       /* steps since it was last tracking, up to `stuck_steps` */
     uint32_t stride;     /* steps until the next sample of the noise */
-    ETABUS_NUMBER jump;  /* LOG: the size of the last one */
+    uint32_t tainted;    /* such samples that a jump has yet to leave */
     ETABUS_NUMBER noise; /* LOG: as stated, in the last step */
     ETABUS_NAME(axis) axis[2];
 } ETABUS_NAME(tracker_state);
