@@ -60,7 +60,7 @@ def _verdict(results: Sequence[Conformance], *, worst: bool = False) -> str:
     failed = []
     for runs in zip(*(result.tests for result in results), strict=True):
         if broken := [check for test in runs for check in test.checks if not check.passed]:
-            check = max(broken, key=lambda check: check.value)
+            check = min(broken, key=lambda check: -math.inf if check.margin is None else check.margin)
             failed.append(f"`{runs[0].name}`" + worst * f" ({check.title} {check.value:.0f} {check.unit})")
     return f"fails {', '.join(failed)}" if failed else "passes every test"
 

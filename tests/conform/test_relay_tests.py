@@ -89,7 +89,7 @@ def test_a_fault_between_two_phases_takes_their_voltage_and_leaves_the_third():
 @pytest.mark.parametrize("numeric", ["float", "fixed"])
 def test_eta_passes_on_clean_signals_and_never_picks_up_falsely(numeric):
     result = conform_relay(Bench(nominal_hz=50), Setup(numeric=numeric), tests=[*RELAY_TESTS[:5], "jumps", "sags"])
-    assert [line for line in result.failures if not line.startswith("sags: unmeasured")] == []
+    assert not result.failures
 
 
 def test_the_reference_estimator_takes_a_jump_for_a_frequency():
