@@ -43,6 +43,7 @@ lint: $(VENV)/with-lint
 	clang-tidy --quiet $(RISCV_PORTS) -- $(FIRMWARE_FLAGS) -I$(PORTS)/bare_metal -I$(PORTS)/riscv \
 		--target=riscv32-unknown-elf -march=rv32imac -ffreestanding
 	clang-tidy --quiet $(filter-out %/on_qemu.c,$(wildcard firmware_model/meter/*.c)) -- $(METER_FLAGS) -D_XOPEN_SOURCE=700
+	clang-tidy --quiet firmware_model/guard/*.c examples/zero_crossing.c -- -Ic_core/include
 	bash .ci/check-symbols
 	bash .ci/check-firmware
 

@@ -8,7 +8,10 @@ from setuptools.command.build_py import build_py
 
 
 class BuildWithSources(build_py):
-    """An installed copy builds firmware, kits and FMI units from these. An editable one reads the checkout."""
+    """An installed copy builds firmware, kits, FMI units and the example methods from these.
+
+    An editable one reads the checkout.
+    """
 
     def run(self) -> None:
         super().run()
@@ -19,6 +22,7 @@ class BuildWithSources(build_py):
                 shutil.copytree(
                     part, sources / part, ignore=shutil.ignore_patterns("build", ".*", "*.py", "*.cdef", "__pycache__")
                 )
+            shutil.copytree("examples", sources / "examples", ignore=shutil.ignore_patterns(".*", "__pycache__"))
 
 
 setup(cffi_modules=["binding/build.py:builder"], cmdclass={"build_py": BuildWithSources})

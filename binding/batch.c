@@ -2,7 +2,7 @@
 #include <stddef.h>
 #include <string.h>
 
-#include "records.h"
+#include "etabus/detail/chain/records.h"
 
 #include "batch.h"
 

@@ -1,12 +1,14 @@
 /* batch_run for one number format. batch.c includes this twice. */
 
-/* Convert one phasor, and return whether it was measured. */
+/* Convert one phasor, and return whether it was measured. One that was not is zero, as it is on the wire. */
 static inline bool NAME(take)(NAME(complex) * phasor, const double *column, size_t row, int format)
 {
     const double re = column[2 * row];
     const double im = column[2 * row + 1];
-    if (isnan(re) || isnan(im))
+    if (isnan(re) || isnan(im)) {
+        *phasor = (NAME(complex)){0, 0};
         return false;
+    }
     *phasor = (NAME(complex)){NAME(encode)(re, format), NAME(encode)(im, format)};
     return true;
 }
@@ -14,8 +16,10 @@ static inline bool NAME(take)(NAME(complex) * phasor, const double *column, size
 static inline bool NAME(take_phases)(NAME(abc) * phases, const double *column, size_t row, int format)
 {
     const double *const abc = column + 3 * row;
-    if (isnan(abc[0]) || isnan(abc[1]) || isnan(abc[2]))
+    if (isnan(abc[0]) || isnan(abc[1]) || isnan(abc[2])) {
+        *phases = (NAME(abc)){0, 0, 0};
         return false;
+    }
     *phases = (NAME(abc)){NAME(encode)(abc[0], format), NAME(encode)(abc[1], format), NAME(encode)(abc[2], format)};
     return true;
 }

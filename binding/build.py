@@ -22,10 +22,10 @@ _HEADERS = [name.removeprefix("c_core/include/") for name in _files("include/eta
 builder.cdef("\n".join([*_LIMITS, *(Path(name).read_text("utf-8") for name in (*_DECLARATIONS, "binding/batch.h"))]))
 builder.set_source(
     "etabus.core._c",
-    "".join(f'#include "{name}"\n' for name in (*_HEADERS, "chain.h", "batch.h")),
-    sources=[*_files("src/*.c"), "firmware_model/src/chain.c", "binding/batch.c"],
-    depends=[*_files("**/*.h"), *map(str, Path("firmware_model/src").glob("*.h")), *_DECLARATIONS],
-    include_dirs=["c_core/include", "firmware_model/src", "binding"],
+    "".join(f'#include "{name}"\n' for name in (*_HEADERS, "etabus/detail/chain/chain.h", "batch.h")),
+    sources=[*_files("src/*.c"), "binding/chain.c", "binding/batch.c"],
+    depends=[*_files("**/*.h"), *_DECLARATIONS],
+    include_dirs=["c_core/include", "binding"],
     define_macros=[
         ("CHAIN_HISTORY", "ETABUS_HISTORY(ETABUS_MAX_NEIGHBORS, ETABUS_MAX_CURRENTS, 2000)")
     ],  # 0.2 s at most

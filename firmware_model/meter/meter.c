@@ -2,6 +2,12 @@
 
 #include <string.h>
 
+#if METER_CUSTOM
+#include "etabus/detail/chain/custom.h"
+
+static chain_custom custom = {.init = CUSTOM_INIT, .step = CUSTOM_STEP, .sample = CUSTOM_SAMPLE};
+#endif
+
 #define IDLE_CALLS 256U
 #define NOT_CALLED UINT32_MAX
 #define PARTS      (METER_CHANNELS ? 3U : 2U) /* of a sample or a phasor */
@@ -39,7 +45,13 @@ static volatile uint32_t turns;
 __attribute__((noinline)) static uint32_t time_step(void)
 {
     const uint32_t start = host->ticks();
+#if METER_CUSTOM == 2
+    stepping(&sample, &estimate);
+#elif METER_CUSTOM
+    stepping(&frame, &estimate);
+#else
     stepping(&estimator, &frame, &estimate);
+#endif
     return (host->ticks() - start) & host->timer_mask;
 }
 
@@ -74,13 +86,18 @@ static bool set_up(const request *wanted)
         .damping = wanted->damping,
         .pmu_class = (etabus_class)wanted->pmu_class,
     };
-#if METER_CHANNELS
+#if METER_CHANNELS && METER_CUSTOM != 2
     if (METERED(sampler_design)(&sampler_coefficients, &config) != ETABUS_OK ||
         METERED(sampler_init)(&sampler, &sampler_coefficients, channels, METER_CHANNELS) != ETABUS_OK)
         return false;
 #endif
+#if METER_CUSTOM
+    custom_configure(&custom, &config);
+    return custom_start(&custom) == ETABUS_OK;
+#else
     return METERED(design)(&coefficients, &config) == ETABUS_OK &&
            METERED(init)(&estimator, &coefficients) == ETABUS_OK;
+#endif
 }
 
 static void calibrate(const request *wanted)
@@ -125,7 +142,11 @@ bool meter_run(const meter_machine *machine)
         return false;
     calibrate(&wanted);
 
-#if METER_PLL
+#if METER_CUSTOM == 2
+    stepping = custom.sample;
+#elif METER_CUSTOM
+    stepping = custom.step;
+#elif METER_PLL
     stepping = meter_pll_step;
 #else
     stepping = METERED(step);
@@ -133,7 +154,10 @@ bool meter_run(const meter_machine *machine)
     const size_t values = (size_t)PARTS * (1 + wanted.neighbors + wanted.currents);
     while (host->read(&next, offsetof(input, values) + values * sizeof *next.values)) {
         output result = {NOT_CALLED, NOT_CALLED, 0, 0};
-#if METER_CHANNELS
+#if METER_CUSTOM == 2
+        FILL(sample, wanted, next);
+        filled = true;
+#elif METER_CHANNELS
         FILL(sample, wanted, next);
         sampling = METERED(sampler_step);
         result.sampling_ticks = time_sampling();

@@ -23,10 +23,17 @@ static uint32_t ticks(void)
     return (uint32_t)now.tv_sec * 1000000000U + (uint32_t)now.tv_nsec;
 }
 
+#if METER_CUSTOM
+static void idle_step(const METER_INPUT *given, etabus_estimate_f32 *estimate)
+{
+    (void)given, (void)estimate;
+}
+#else
 static void idle_step(METERED(estimator) * estimator, const METERED(frame) * frame, METERED(estimate) * estimate)
 {
     (void)estimator, (void)frame, (void)estimate;
 }
+#endif
 
 static bool idle_sampling(METERED(sampler) * sampler, const METERED(sample) * sample, METERED(frame) * frame)
 {

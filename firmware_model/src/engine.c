@@ -1,6 +1,6 @@
 #include "engine.h"
 
-#include "records.h"
+#include "etabus/detail/chain/records.h"
 
 /* `count` flags from the `first` on, as a mask. */
 static uint32_t flag_bits(const reader *flags, uint32_t first, uint32_t count)

@@ -1,5 +1,12 @@
 #include "settings.h"
 
+/* A build with the user's file gives its checksum as FIRMWARE_CUSTOM, and each of its functions by name or as NULL. */
+#ifdef FIRMWARE_CUSTOM
+#include "etabus/custom.h"
+
+static chain_custom custom = {.init = CUSTOM_INIT, .step = CUSTOM_STEP, .sample = CUSTOM_SAMPLE};
+#endif
+
 static verdict beyond_limits(uint8_t *detail, etabus_error error)
 {
     *detail = (uint8_t)error;
@@ -100,6 +107,15 @@ static verdict read_section(settings *self, uint32_t tag, reader *section, uint8
         for (uint32_t k = 0; k < self->neighbors; k++)
             read_word(section, &chain->delay_s[k]);
         break;
+#ifdef FIRMWARE_CUSTOM
+    case SECTION_CUSTOM:
+        chain->parts |= CHAIN_CUSTOM;
+        chain->custom = &custom;
+        if (read_number(section, 4) == FIRMWARE_CUSTOM)
+            break;
+        *detail = (uint8_t)tag;
+        return REFUSED_SECTION;
+#endif
     default:
         *detail = (uint8_t)tag;
         return REFUSED_SECTION;

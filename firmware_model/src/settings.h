@@ -3,7 +3,7 @@
 #define FIRMWARE_SETTINGS_H
 
 #include "bytes.h"
-#include "chain.h"
+#include "etabus/detail/chain/chain.h"
 #include "protocol.h"
 
 /* `chain` points into the arrays, so a copy is of no use. */

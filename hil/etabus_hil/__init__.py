@@ -1,12 +1,14 @@
 """Reaching the etabus firmware over a serial line: as a process, in an emulator or on a board. See docs/hil.md."""
 
-from ._build import BOARDS, Board, build_firmware, cached_build
+from ._build import BOARDS, Board, build_firmware, build_library, cached_build
+from ._custom import CustomFile
 from ._device import Device, connect
 from ._errors import DeviceError
 from ._link import USUAL_BAUD, Link, LinkReport
 from ._messages import Configuration, Identity
 from ._meter import Meter
-from ._sources import source_files
+from ._process import Tethered
+from ._sources import digest, source_files, source_path
 from ._targets import check_target, check_tools
 from ._toolchains import CPUS
 
@@ -16,16 +18,21 @@ __all__ = [
     "USUAL_BAUD",
     "Board",
     "Configuration",
+    "CustomFile",
     "Device",
     "DeviceError",
     "Identity",
     "Link",
     "LinkReport",
     "Meter",
+    "Tethered",
     "build_firmware",
+    "build_library",
     "cached_build",
     "check_target",
     "check_tools",
     "connect",
+    "digest",
     "source_files",
+    "source_path",
 ]

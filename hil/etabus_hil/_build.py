@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import platform
+import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,14 +13,17 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
+from ._custom import CustomFile
 from ._errors import DeviceError
 from ._link import USUAL_BAUD
 from ._process import Tethered
 from ._sources import digest, portable_files, source_files
 from ._toolchains import CPUS, ask, find_compiler
 
-_PORTS = "firmware_model/ports"
+_PORTS, _GUARD = "firmware_model/ports", "firmware_model/guard"
+_SETTINGS = "firmware_model/src/settings.c"
 _FEW_CHANNELS = 15
+_FEWER_CHANNELS = 7  # which leaves room for the statics of the user's method
 # A fused multiply-add would give other bits on other machines.
 FLAGS = ("-std=c99", "-O2", "-ffp-contract=off", "-Ic_core/include", "-Ifirmware_model/src")
 _BARE_FLAGS = ("-g", "-ffunction-sections", "-fdata-sections", "-nostartfiles", "-Wl,--gc-sections")
@@ -52,21 +57,48 @@ BOARDS = {
 }
 
 
-def build_firmware(board: Board, baud: int = USUAL_BAUD) -> list[Path]:
-    """The files in the cache, built if need be: the program, and for a microcontroller its flash image too."""
+def build_firmware(board: Board, baud: int = USUAL_BAUD, custom: CustomFile | None = None) -> list[Path]:
+    """The files in the cache, built if need be: the program, and for a microcontroller its flash image too.
+
+    With `custom`, it can run the user's method as well as ours.
+    """
     compiler = find_compiler(board.cpu)
     files = portable_files()
     flags = [*FLAGS, f'-DFIRMWARE_BUILD="{digest(files)}"']
     if not board.roomy:
-        flags += [f"-DCHAIN_CHANNELS={_FEW_CHANNELS}"]
+        flags += [f"-DCHAIN_CHANNELS={_FEWER_CHANNELS if custom else _FEW_CHANNELS}"]
     own_files, own_flags = port_recipe(board, baud)
     files |= own_files
     products = ["firmware"] if board.cpu is None else ["firmware.elf", "firmware.bin"]
     sources = sorted(name for name in files if name.endswith(".c"))
-    commands = [[*compiler, *flags, *own_flags, *sources, "-o", products[0]]]
+    gcc = [*compiler, *flags, *own_flags]
+    commands = []
+    if custom:
+        # Only the settings know of the user's file. The rest is built once, so that each edit is quick to try.
+        rest = [name for name in sources if name not in own_files and name != _SETTINGS]
+        names = [f"{Path(name).stem}.o" for name in rest]
+        objects = cached_build(compiler, files, [[*gcc, "-c", *rest]], names)
+        files |= {path.name: path.read_bytes() for path in objects} | dict(custom.files)
+        sources = [*(name for name in sources if name not in rest), *names]
+        commands += [custom.compiling(gcc, bare_metal=bool(board.cpu))]
+        sources += [f"-DFIRMWARE_CUSTOM={custom.checksum}U", *custom.defines, custom.OBJECT, "-lm"]
+    commands += [[*gcc, *sources, "-o", products[0]]]
     if board.cpu:
         commands += [[CPUS[board.cpu].toolchain.tool("objcopy"), "-O", "binary", *products]]
-    return cached_build(compiler, files, commands, products)
+    with custom.blamed() if custom else contextlib.nullcontext():
+        return cached_build(compiler, files, commands, products)
+
+
+def build_library(custom: CustomFile) -> Path:
+    """The user's file and the guard as a shared library for this machine, in the cache."""
+    compiler = find_compiler(None)
+    gcc = [*compiler, *FLAGS, "-fPIC", "-fno-optimize-sibling-calls"]  # so that a backtrace misses no call
+    # Its own names must win over those of the C library, and none may be left for later.
+    strict = ["-Wl,-Bsymbolic,-z,defs", "-ldl"] if sys.platform == "linux" else []
+    linking = [*gcc, "-shared", f"{_GUARD}/guard.c", custom.OBJECT, "-lm", *strict, "-o", "method.so"]
+    files = source_files("c_core/include", _GUARD) | dict(custom.files)
+    with custom.blamed():
+        return cached_build(compiler, files, [custom.compiling(gcc, bare_metal=False), linking], ["method.so"])[0]
 
 
 def port_recipe(board: Board, baud: int = USUAL_BAUD) -> tuple[dict[str, bytes], list[str]]:

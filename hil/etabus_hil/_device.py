@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import Self
 
 from . import _messages as messages
+from ._custom import CustomFile
 from ._errors import DeviceError
 from ._exchange import Exchange
 from ._link import Link, LinkReport
@@ -18,13 +19,13 @@ from ._sources import digest, portable_files
 from ._targets import Endpoint, check_target, open_target
 
 
-def connect(target: str, link: Link | None = None) -> Device:
-    """Greet one of `BOARDS`, which is built and started first, or a device path or pyserial URL."""
+def connect(target: str, link: Link | None = None, custom: CustomFile | None = None) -> Device:
+    """Greet one of `BOARDS`, which is built, with any `custom`, and started first; or a device path or pyserial URL."""
     link = link or Link()
     check_target(target, link)
     with contextlib.ExitStack() as cleanup:
         try:
-            endpoint = open_target(target, link, cleanup)
+            endpoint = open_target(target, link, cleanup, custom)
         except DeviceError as error:
             raise DeviceError(f"{target}: {error}", error.kind) from None
         return Device(target, endpoint, link, cleanup)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal
 
-Kind = Literal["tools", "build", "port", "busy", "silent", "noisy", "version", "refused", "reset", "protocol"]
+Kind = Literal["tools", "build", "port", "busy", "silent", "noisy", "version", "refused", "reset", "protocol", "method"]
 
 
 class DeviceError(Exception):

@@ -17,6 +17,7 @@ MOST_BATCH = 255
 TICKS = slice(18, 22)  # of an output record
 
 _ESTIMATOR, _BRANCHES, _CLASS, _ELEMENTS, _SENSORS, _DEVICE, _EXPONENTS, _MACHINE, _UNCERTAINTY, _DELAYS = range(1, 11)
+_CUSTOM = 11
 _NUMERICS = ("float", "fixed")  # by their number, which is also their capability's bit
 _CAN_UNCERTAINTY = 4
 _NO_SESSION, _SEQUENCE, _TYPE, _MALFORMED, _NOT_CONFIGURED, _SECTION, _CONFIGURATION = range(1, 8)
@@ -73,6 +74,7 @@ class Configuration:
     sections: Mapping[int, bytes] = field(default_factory=dict)
     uncertainty: bool = False
     delays_s: Sequence[float] = ()
+    custom: int | None = None
 
     def encode(self) -> bytes:
         choices = (_NUMERICS.index(self.numeric), self.method, self.neighbors, self.currents)
@@ -92,6 +94,7 @@ class Configuration:
             (_MACHINE, "<2fI", [self.machine] if self.machine else []),
             (_UNCERTAINTY, "", [()] if self.uncertainty else []),
             (_DELAYS, "<f", [(delay,) for delay in self.delays_s]),
+            (_CUSTOM, "<I", [] if self.custom is None else [(self.custom,)]),
         ):
             if entries:
                 sections[tag] = b"".join(struct.pack(layout, *entry) for entry in entries)
@@ -147,6 +150,9 @@ def read_refusal(body: bytes) -> DeviceError:
         return DeviceError("the device was reset and has lost its state; check its supply and watchdog", "reset")
     if code == _SEQUENCE:
         return DeviceError("the device is out of step with this host; is another program using it?")
+    if code == _SECTION and detail == _CUSTOM:
+        advice = "flash an image from 'etabus firmware' with the same --method"
+        return DeviceError(f"the firmware was not built with this method's file as it is now; {advice}", "refused")
     if code == _SECTION:
         return DeviceError(f"the firmware does not know section {detail} of the configuration; update it", "refused")
     if code == _CONFIGURATION:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import struct
 import subprocess
 import tempfile
 from pathlib import Path
 
 from ._build import BOARDS, FLAGS, cached_build, port_recipe
+from ._custom import CustomFile
 from ._errors import DeviceError
 from ._messages import Configuration
 from ._process import Tethered
@@ -25,12 +27,15 @@ class Meter:
     """The core for one bus, built as a user's firmware would have it, for one of `BOARDS`.
 
     Its limits are `fitted` to the bus, or the headers' own. `roots` names the functions that are timed, by part. On
-    an emulated board, `images` holds for each part a file with only what those functions link.
+    an emulated board, `images` holds for each part a file with only what those functions link. With `custom`, the
+    step is that of the user's file, whose image has its init too; a step on samples has no front end.
     """
 
     SPINS = (1_000, 81_000)  # turns of the calibration loop, of two instructions each
 
-    def __init__(self, target: str, wanted: Configuration, *, pll: bool, fitted: bool) -> None:
+    def __init__(
+        self, target: str, wanted: Configuration, *, pll: bool, fitted: bool, custom: CustomFile | None = None
+    ) -> None:
         check_tools(target)
         self._board = board = BOARDS[target]
         self._wanted = wanted
@@ -39,12 +44,18 @@ class Meter:
         fixed, sampled = wanted.numeric == "fixed", bool(wanted.pmu_class)
         suffix = "q31" if fixed else "f32"
         step, sampling = "meter_pll_step" if pll else f"etabus_step_{suffix}", f"etabus_sampler_step_{suffix}"
-        self.roots = {"step": [step]} | ({"front_end": [sampling], "chain": [sampling, step]} if sampled else {})
+        on_samples = sampled and custom is not None and "sample" in custom.functions
+        if custom:
+            step = "etabus_custom_sample" if on_samples else "etabus_custom_step"
+        self.roots = {"step": [step]}
+        if sampled:
+            self.roots |= {"chain": [step]} if on_samples else {"front_end": [sampling], "chain": [sampling, step]}
 
         defines = {
             "ETABUS_WITH_PLLS": int(pll or not fitted),
             "METER_FIXED": int(fixed),
             "METER_PLL": int(pll),
+            "METER_CUSTOM": bool(custom) + on_samples,
             "METER_CHANNELS": sampled * (1 + wanted.neighbors + wanted.currents),
         }
         if fitted:
@@ -64,12 +75,19 @@ class Meter:
             rest += [f"{_HOME}/on_qemu.c", *(name for name in port_files if name.endswith(".c"))]
         else:
             rest += [f"{_HOME}/on_posix.c"]
-        commands = [[*gcc, "-c", *timed], [*gcc, *rest, *objects, "-o", "meter"]]
+        commands = [[*gcc, "-c", *timed]]
+        if custom:
+            files |= custom.files
+            commands += [custom.compiling(gcc, bare_metal=bool(board.cpu))]
+            objects += [*custom.defines, custom.OBJECT, "-lm"]
+        commands += [[*gcc, *rest, *objects, "-o", "meter"]]
         parts = list(self.roots) if board.cpu else []
         for part in parts:
             roots = self.roots[part]
-            commands.append([*gcc, f"-Wl,-e,{roots[0]}", f"-Wl,-u,{roots[-1]}", *objects, "-o", part])
-        self._program, *images = cached_build(compiler, files, commands, ["meter", *parts])
+            kept = [roots[-1], *["etabus_custom_init"] * bool(custom and step in roots)]
+            commands.append([*gcc, f"-Wl,-e,{roots[0]}", *(f"-Wl,-u,{name}" for name in kept), *objects, "-o", part])
+        with custom.blamed() if custom else contextlib.nullcontext():
+            self._program, *images = cached_build(compiler, files, commands, ["meter", *parts])
         self.images = dict(zip(parts, images, strict=True))
 
     def listing(self, part: str) -> str:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
+import re
 import subprocess
 import tempfile
 import weakref
@@ -16,6 +18,12 @@ POSIX = hasattr(os, "killpg")
 
 # Waits for the end of its input, which comes however we die, and then kills the process group that it leads.
 _GUARD = ("/bin/sh", "-c", "read line; kill -s KILL 0")
+
+# A compiler's or a linker's own words come first, as the source that it quotes may hold any of the others.
+_SIGNS = (
+    r"^(?!collect2)\S.*: (fatal )?error: |undefined reference|multiple definition|overflowed by",
+    "error|undefined|cannot|overflow",
+)
 
 
 def check_posix() -> None:
@@ -58,7 +66,7 @@ class Tethered:
         """The line of its standard error that most likely says why it failed."""
         self._errors.seek(0)
         lines = self._errors.read().decode(errors="replace").strip().splitlines()
-        telling = (line for line in lines if any(word in line for word in ("error", "undefined", "cannot", "overflow")))
+        telling = (line for sign in _SIGNS for line in lines if re.search(sign, line))
         return next(telling, lines[-1] if lines else "it gave no reason")
 
 
@@ -72,5 +80,6 @@ def _end(processes: Sequence[subprocess.Popen[bytes]], errors: IO[bytes], owner:
     for process in processes:
         process.wait()
         for pipe in filter(None, (process.stdin, process.stdout)):
-            pipe.close()
+            with contextlib.suppress(BrokenPipeError):  # what it never read
+                pipe.close()
     errors.close()

@@ -12,13 +12,19 @@ _HERE = Path(__file__).resolve().parent
 _PATTERNS = ("*.[ch]", "*.ld", "CMakeLists.txt")
 
 
+def source_path(part: str) -> Path:
+    """Where a file or folder of the tree is: among the package's own in a wheel, or else in the checkout."""
+    carried = _HERE / "sources"
+    return (carried if carried.is_dir() else _HERE.parent.parent) / part
+
+
 def source_files(*parts: str) -> dict[str, bytes]:
     """The files of "binding", "c_core", "firmware_model" or folders in them, by their path from the top of the tree."""
-    for root in (_HERE / "sources", _HERE.parent.parent):  # in a wheel, and in a checkout
-        if all((root / part).is_dir() for part in parts):
-            paths = sorted(path for part in parts for pattern in _PATTERNS for path in (root / part).rglob(pattern))
-            return {path.relative_to(root).as_posix(): path.read_bytes() for path in paths}
-    raise DeviceError(f"{_HERE}: the C sources are missing; install etabus again", "tools")
+    root = source_path("")
+    if not all((root / part).is_dir() for part in parts):
+        raise DeviceError(f"{_HERE}: the C sources are missing; install etabus again", "tools")
+    paths = sorted(path for part in parts for pattern in _PATTERNS for path in (root / part).rglob(pattern))
+    return {path.relative_to(root).as_posix(): path.read_bytes() for path in paths}
 
 
 def digest(files: Mapping[str, bytes]) -> str:

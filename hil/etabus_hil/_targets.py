@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ._build import BOARDS, Board, build_firmware
+from ._custom import CustomFile
 from ._errors import DeviceError
 from ._line import Line
 from ._link import USUAL_BAUD, Link
@@ -67,11 +68,12 @@ def qemu_command(board: Board, image: Path, line: str, *flags: str) -> list[str]
     return [CPUS[board.cpu].toolchain.qemu, *machine, *_HEADLESS, *flags, *uarts, "-kernel", str(image)]
 
 
-def open_target(target: str, link: Link, cleanup: contextlib.ExitStack) -> Endpoint:
+def open_target(target: str, link: Link, cleanup: contextlib.ExitStack, custom: CustomFile | None = None) -> Endpoint:
     """Whatever is opened or started is left to `cleanup`."""
     check_tools(target)
     if board := BOARDS.get(target):
-        return _emulate(board, link, cleanup) if board.qemu_machine else _run_model(board, link, cleanup)
+        image = build_firmware(board, custom=custom)[0]
+        return _emulate(board, image, link, cleanup) if board.qemu_machine else _run_model(image, link, cleanup)
     byte_s = _BITS_A_BYTE / (link.baud or USUAL_BAUD)
     return Endpoint(line=_open(target, link, cleanup), byte_s=byte_s, patience_s=0.1, quiet_s=0.02 + 2 * byte_s)
 
@@ -82,8 +84,8 @@ def _open(name: str, link: Link, cleanup: contextlib.ExitStack) -> Line:
     return line
 
 
-def _run_model(board: Board, link: Link, cleanup: contextlib.ExitStack) -> Endpoint:
-    model = Tethered([*build_firmware(board), *([str(link.baud)] if link.baud else [])], stdout=subprocess.PIPE)
+def _run_model(program: Path, link: Link, cleanup: contextlib.ExitStack) -> Endpoint:
+    model = Tethered([program, *([str(link.baud)] if link.baud else [])], stdout=subprocess.PIPE)
     cleanup.callback(model.close)
     output = model.process.stdout
     name = output.readline().strip() if output and select.select([output], [], [], _START_S)[0] else b""
@@ -94,9 +96,8 @@ def _run_model(board: Board, link: Link, cleanup: contextlib.ExitStack) -> Endpo
     return Endpoint(line=line, byte_s=byte_s, patience_s=0.03, quiet_s=20 * byte_s, process=model)
 
 
-def _emulate(board: Board, link: Link, cleanup: contextlib.ExitStack) -> Endpoint:
+def _emulate(board: Board, image: Path, link: Link, cleanup: contextlib.ExitStack) -> Endpoint:
     """The pseudo-terminal is ours, because QEMU takes up to a second to notice a guest on one of its own."""
-    image = build_firmware(board)[0]
     far_end, near_end = os.openpty()
     try:
         line = _open(os.ttyname(near_end), link, cleanup)

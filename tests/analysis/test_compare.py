@@ -11,7 +11,7 @@ from etabus.common import Estimates, InputError
 from etabus.signals import Chain
 from support import shared
 
-LINE_UP = ["eta-float", "eta-fixed", "local", "usual-srf-pll", "best-srf-pll", "best-lag-pll"]
+LINE_UP = ["eta-float", "eta-fixed", "local", "usual-srf-pll", "best-srf-pll", "best-lag-pll", "told-pll"]
 
 
 @pytest.fixture(scope="module")
@@ -33,8 +33,9 @@ def test_eta_beats_the_plls_on_a_fault(comparison):
     assert list(entries) == LINE_UP
     eta, usual, best = (entries[name].figures for name in ("eta-float", "usual-srf-pll", "best-srf-pll"))
     assert eta["rms_error_mhz"] < best["rms_error_mhz"] < usual["rms_error_mhz"]
+    assert eta["rms_error_mhz"] < entries["told-pll"].figures["rms_error_mhz"] < best["rms_error_mhz"]
     assert 10 * eta["false_spike_mhz"] < usual["false_spike_mhz"]
-    assert [entry.figures["rho_error_per_s"] is None for entry in comparison.entries] == [False] * 3 + [True] * 3
+    assert [entry.figures["rho_error_per_s"] is None for entry in comparison.entries] == [False] * 3 + [True] * 4
     assert all(verdict.opponent != "η fixed" for verdict in comparison.verdicts)
 
 

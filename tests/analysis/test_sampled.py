@@ -11,8 +11,8 @@ from etabus.signals import Chain, Waveform
 from waveforms import alone, make_samples, sample_times
 
 LINE_UP = [
-    *("eta-float", "eta-fixed", "local", "reference", "usual-srf-pll", "usual-ddsrf-pll"),
-    *("best-srf-pll", "best-lag-pll", "best-ddsrf-pll"),
+    *("eta-float", "eta-fixed", "local", "reference", "zero-crossing", "ipdft", "usual-srf-pll", "usual-ddsrf-pll"),
+    *("best-srf-pll", "best-lag-pll", "best-ddsrf-pll", "told-pll"),
 ]
 
 

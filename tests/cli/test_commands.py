@@ -84,7 +84,7 @@ def test_compare_judges_by_a_column_with_holes(etabus):
 def test_compare_prints_who_wins(etabus):
     out = etabus("compare short.toml --method srf-pll --bandwidth 2").out
     assert re.search(r"^chosen SRF-PLL +2 Hz, ζ 0.707 .* - +- *$", out, re.MULTILINE)
-    assert re.search(r"^RMS error: (η f\w+|local) wins by [\d.]+× over chosen SRF-PLL; best ", out, re.MULTILINE)
+    assert re.search(r"^RMS error: (η f\w+|local) wins by [\d.]+× over chosen SRF-PLL; told ", out, re.MULTILINE)
 
 
 def test_compare_says_why_there_are_no_figures(etabus):

@@ -83,7 +83,7 @@ def test_the_summary_says_what_each_element_did(etabus, waves):
 def test_an_element_that_never_had_the_voltage_is_not_called_quiet(etabus, waves, no_page):
     Path("waves.toml").write_text(Path("waves.toml").read_text() + "block_pu = 1.5\n")
     assert "(above 51 Hz, no delay): blocked throughout" in etabus("estimate waves.csv --bus waves.toml").err
-    assert etabus("compare waves.csv --bus waves.toml").out.count(" blocked") == 6
+    assert etabus("compare waves.csv --bus waves.toml").out.count(" blocked") == 8
 
 
 def test_one_row_is_too_short_to_compare(etabus, waves):

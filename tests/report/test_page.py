@@ -58,15 +58,15 @@ def test_the_page_holds_the_table_and_the_verdicts(comparison, page):
 
 
 def test_the_table_marks_whoever_is_best(comparison):
-    values = [12.345, 1234.5, 0.5, 0.505, None, np.inf]
+    values = [12.345, 1234.5, 0.5, 0.505, None, np.inf, 2]
     entries = [
         replace(e, figures={**e.figures, "rms_error_mhz": v}) for e, v in zip(comparison.entries, values, strict=True)
     ]
     yardstick = replace(comparison.yardstick, figures={**comparison.yardstick.figures, "rms_error_mhz": 0.1})
     headings, rows = tabulate(replace(comparison, entries=tuple(entries), yardstick=yardstick))
     column = headings.index(("RMS error", "mHz"))
-    assert [row[column].text for row in rows] == ["12.3", "1,234", "0.50", "0.51", "-", "never", "0.10"]
-    assert [row[column].best for row in rows] == [False, False, True, True, False, False, False]
+    assert [row[column].text for row in rows] == ["12.3", "1,234", "0.50", "0.51", "-", "never", "2.00", "0.10"]
+    assert [row[column].best for row in rows] == [False, False, True, True, False, False, False, False]
 
 
 def test_names_stay_text():

@@ -9,9 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from etabus.common import Estimates, InputError, Reals, Status
-from etabus.core import PLL_METHODS, SAMPLED_PLL, Link, Progress, with_decisions
+from etabus.core import REGISTRY, DeviceError, Link, Progress, with_decisions
 
-from ._annex import REFERENCE_METHOD
 from ._case import Case
 from ._comparison import Comparison, Entry
 from ._events import dead_rows, find_events, vt_lost
@@ -19,6 +18,7 @@ from ._figures import FIGURES, Judge
 from ._relay import operations
 from ._setup import Setup
 from ._summary import summarize
+from ._told import told_pll
 from ._tuning import best_tuning
 from ._verdicts import Verdict, decide
 
@@ -37,10 +37,10 @@ def compare(
     link: Link | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
-    """Run `subject`, by default η in float, beside η in both formats, `local`, and the usual and best-tuned PLLs.
+    """Run `subject`, by default η in float, beside η in both formats, `local`, and the usual, best and told PLLs.
 
-    On samples the DDSRF-PLL and the standard's reference estimator join them. Only the subject runs on its target;
-    `lockstep`, `link` and `progress` are those of its `Setup.trial`.
+    On samples every other method of the registry joins them. Only the subject runs on its target; `lockstep`,
+    `link` and `progress` are those of its `Setup.trial`.
     """
     if len(case.t) < 2:
         raise InputError(f"{case.name}: is too short to compare on, as it gives fewer than two rows")
@@ -49,8 +49,16 @@ def compare(
     first = subject.trial(case, lockstep=lockstep, link=link, progress=progress)
     events = find_events(*case.phasors) if case.events is None else case.events
     notes = [*case.notes, *first.notes, _events_note(events, found=case.events is None)]
-    field = _line_up(case, subject)
-    runs = [first.estimates, *(setup.run(case) for _, _, setup in field[1:])]
+    own, *others = _line_up(case, subject)
+    field, runs = [own], [first.estimates]
+    for place in others:
+        try:
+            runs.append(place[2].run(case))
+            field.append(place)
+        except (DeviceError, InputError) as error:  # such as for want of a C compiler
+            if not place[2].is_file:
+                raise
+            notes.append(f"{place[2].label}: left out; {error}")
     delay_s = max(summarize(run).delay_s or 0.0 for run in runs)
     judge = None if case.reference is None else Judge(case, case.reference, events, delay_s)
 
@@ -64,12 +72,15 @@ def compare(
         judge = None
         notes.append("figures: none, as no row has a reference once the warm-up and the events are left out")
     else:
-        methods = (*PLL_METHODS, SAMPLED_PLL) if case.pmu_class else PLL_METHODS
-        searches = [best_tuning(method, case, judge) for method in methods]
+        searches = [best_tuning(method, case, judge) for method in _methods(case, "pll")]
         field += [(f"best-{setup.method}", "best ", setup) for setup, _ in searches]
         runs += [setup.run(case) for setup, _ in searches]
         counts = ", ".join(f"{tried} ({setup.label})" for setup, tried in searches)
         notes.append(f"best PLLs: least RMS error with hindsight; tunings tried: {counts}")
+        told, estimates = told_pll(case, judge, events)
+        field.append((told.method, "", told))
+        runs.append(estimates)
+        notes.append("told PLL: stronger than any real one, as it is told when each event happens, and tuned likewise")
         if case.reference and np.ptp(case.reference.frequency_hz[judge.counted]) < _STILL_HZ:
             notes.append("best PLLs: the frequency does not move here, so the best loop is one too slow to follow any")
     if case.pmu_class:
@@ -103,17 +114,24 @@ def compare(
     )
 
 
+def _methods(case: Case, *families: str) -> list[str]:
+    """Those of the registry that take this case's input."""
+    return [name for name, each in REGISTRY.items() if each.family in families and (each.phasors or case.pmu_class)]
+
+
 def _line_up(case: Case, subject: Setup) -> list[_Place]:
     """The subject, and then all others whose tuning is known beforehand."""
-    plls = ("srf-pll", SAMPLED_PLL) if case.pmu_class else ("srf-pll",)
+    plls = [method for method in _methods(case, "pll") if method != "lag-pll"]  # which has no usual tuning of its own
     field = [
         ("eta-float", "", Setup()),
         ("eta-fixed", "", Setup(numeric="fixed")),
         ("local", "", Setup(method="local")),
-        *([(REFERENCE_METHOD, "", Setup(method=REFERENCE_METHOD))] if case.pmu_class else []),
+        *((method, "", Setup(method=method)) for method in _methods(case, "annex", "file")),
         *((f"usual-{method}", "usual ", Setup(method=method).tuned_for(case.record.rate)) for method in plls),
     ]
-    own = next((place for place in field if place[2] == subject), ("chosen", "chosen ", subject))
+    own = next(
+        (place for place in field if place[2] == subject), ("chosen", "chosen " * (not subject.is_file), subject)
+    )
     return [own, *(place for place in field if place is not own)]
 
 
@@ -126,7 +144,7 @@ def _entry(case: Case, judge: Judge | None, place: _Place, estimates: Estimates)
         label=prefix + setup.label,
         setup=setup,
         estimates=estimates,
-        figures=judge.figures(estimates, has_rho=not setup.is_pll) if judge else blank,
+        figures=judge.figures(estimates, has_rho=setup.gave_rho(estimates)) if judge else blank,
         stamped_error_mhz=judge.stamped_error_mhz(estimates) if judge else None,
         range_hz=(float(live.min()), float(live.max())) if len(live) else None,
         operations=operations(case.bus, estimates),

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
-from etabus.common import Bus, Estimates, InputError, Record, Samples, check_known, located
+from etabus.common import Bus, Estimates, InputError, Record, Samples, located
 from etabus.core import (
-    METHODS,
-    SAMPLED_PLL,
+    REGISTRY,
     USUAL_DAMPING,
     DeviceError,
     Estimator,
@@ -19,7 +19,10 @@ from etabus.core import (
     RunStopped,
     check_method,
     check_target,
+    find_method,
     is_pll,
+    load_program,
+    needs_samples,
     usual_bandwidth_hz,
     with_decisions,
 )
@@ -28,15 +31,6 @@ from ._annex import REFERENCE_METHOD, reference_estimates
 from ._case import Case
 from ._link import link_notes
 from ._lockstep import step_through
-
-_METHOD_LABELS = {
-    "eta": "η",
-    "srf-pll": "SRF-PLL",
-    "lag-pll": "lag PLL",
-    SAMPLED_PLL: "DDSRF-PLL",
-    REFERENCE_METHOD: "IEC reference",
-}
-_METHODS = (*METHODS, SAMPLED_PLL, REFERENCE_METHOD)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -61,6 +55,25 @@ class Setup:
     bandwidth_hz: float | None = None
     damping: float | None = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "method", str(self.method))  # it may come as a path
+
+    @property
+    def is_file(self) -> bool:
+        """Whether it is the user's file, or one of the examples."""
+        if self.method in REGISTRY:
+            return REGISTRY[self.method].family == "file"
+        return bool(Path(self.method).suffix)
+
+    @property
+    def needs_samples(self) -> bool:
+        return needs_samples(self.method)
+
+    @property
+    def name(self) -> str:
+        """For programs, such as "eta-fixed" or "mine.c"."""
+        return Path(self.method).name if self.is_file else f"{self.method}-{self.numeric}"
+
     @property
     def is_pll(self) -> bool:
         return is_pll(self.method)
@@ -68,12 +81,12 @@ class Setup:
     @property
     def is_tracker(self) -> bool:
         """Whether it is η or `local`, which flag what they cannot measure."""
-        return self.method in ("eta", "local")
+        return self.method in REGISTRY and REGISTRY[self.method].family == "tracker"
 
     @property
     def label(self) -> str:
         """Such as "η fixed" or "SRF-PLL". The tuning is not part of it."""
-        words = [_METHOD_LABELS.get(self.method, self.method)]
+        words = [REGISTRY[self.method].label if self.method in REGISTRY else Path(self.method).name]
         if self.method == "eta" or self.numeric != "float":
             words.append(self.numeric)
         if self.target != "native":
@@ -87,6 +100,10 @@ class Setup:
             return ""
         return f"{self.bandwidth_hz:g} Hz, ζ {self.damping:g}"
 
+    def gave_rho(self, estimates: Estimates) -> bool:
+        """A method that has no ρ leaves it at zero."""
+        return self.is_tracker or bool(estimates.rho.any())
+
     def tuned_for(self, rate: float) -> Setup:
         """With a PLL's usual bandwidth and damping filled in where they were left open."""
         if not self.is_pll:
@@ -99,10 +116,12 @@ class Setup:
 
     def check(self, link: Link | None = None) -> None:
         """Refuse what is wrong whatever the bus and the record are, so that no file is blamed for it."""
-        check_known("method", self.method, _METHODS)
+        method = find_method(self.method)
         if self.method != REFERENCE_METHOD:
             check_method(self.method, self.numeric, self.bandwidth_hz, self.damping)
-            check_target(self.target, link or Link())
+            check_target(self.target, link or Link(), method)
+            if method.path:
+                load_program(method.path)
         elif self != Setup(method=REFERENCE_METHOD) or (link or Link()) != Link():
             raise InputError("the reference estimator runs on the host, and takes no number format, target or tuning")
 
@@ -110,8 +129,6 @@ class Setup:
         self, bus: Bus, rate: float, *, link: Link | None = None, pmu_class: str | None = None, exponents: bool = False
     ) -> Estimator:
         """A new one with these choices."""
-        if self.method == REFERENCE_METHOD:
-            raise InputError("the reference estimator takes whole records only, so it cannot run step by step")
         return Estimator(bus, rate, link=link, pmu_class=pmu_class, exponents=exponents, **vars(self))
 
     def run(self, case: Case) -> Estimates:

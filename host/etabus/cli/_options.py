@@ -36,7 +36,8 @@ Method = Annotated[
     option(
         "--method",
         "NAME",
-        "eta, local (eta without the neighbors), srf-pll or lag-pll; on waveforms also ddsrf-pll or reference.",
+        "eta, local (eta without the neighbors), srf-pll or lag-pll; on waveforms also ddsrf-pll, reference, "
+        "zero-crossing or ipdft. Or your own .c or .py file.",
     ),
 ]
 PmuClass = Annotated[

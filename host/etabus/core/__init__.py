@@ -4,21 +4,20 @@ from etabus_hil import DeviceError, Link, LinkReport
 
 from ._c37118 import PmuEncoder
 from ._columns import Progress
+from ._custom.load import load_program
 from ._design import (
     CLASSES,
-    METHODS,
     NUMERICS,
-    PLL_METHODS,
-    SAMPLED_PLL,
     USUAL_DAMPING,
     Design,
     check_method,
     delay_steps,
     design,
-    is_pll,
+    needs_samples,
     usual_bandwidth_hz,
 )
 from ._estimator import Estimate, Estimator, RunStopped
+from ._methods import METHODS, PLL_METHODS, REGISTRY, SAMPLED_PLL, Method, find_method, is_pll
 from ._noise import judge_noise
 from ._pace import ROWS_A_CYCLE
 from ._relay import BLIND_S, Relay, with_decisions
@@ -31,6 +30,7 @@ __all__ = [
     "METHODS",
     "NUMERICS",
     "PLL_METHODS",
+    "REGISTRY",
     "ROWS_A_CYCLE",
     "SAMPLED_PLL",
     "TARGETS",
@@ -41,6 +41,7 @@ __all__ = [
     "Estimator",
     "Link",
     "LinkReport",
+    "Method",
     "PmuEncoder",
     "Progress",
     "Relay",
@@ -49,8 +50,11 @@ __all__ = [
     "check_target",
     "delay_steps",
     "design",
+    "find_method",
     "is_pll",
     "judge_noise",
+    "load_program",
+    "needs_samples",
     "trace",
     "usual_bandwidth_hz",
     "with_decisions",

@@ -67,6 +67,10 @@ class Columns:
             },
         )
 
+    def outputs(self) -> list[NDArray[Any]]:
+        """The arrays that any method fills, each with the rows on its first axis."""
+        return [each for each in (self.values.T, self.status, self.phasor, self.decisions) if each is not None]
+
 
 def named(mask: int, names: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(name for place, name in enumerate(names) if mask >> place & 1)

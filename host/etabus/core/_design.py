@@ -9,30 +9,23 @@ from typing import Any
 import numpy as np
 
 from etabus.common import Bus, InputError, check_known
-from etabus_hil import Configuration
+from etabus_hil import Configuration, CustomFile
 
 from ._c import ffi, lib
+from ._custom.load import load_program
+from ._custom.program import Program
+from ._methods import METHODS, Method, find_method
 from ._noise import USUAL_NOISE
 from ._pace import Pace
 from ._parts import Parts, choose_parts
 from ._wiring import Wiring
 
-_METHODS = {
-    "eta": lib.ETABUS_METHOD_ETA,
-    "local": lib.ETABUS_METHOD_LOCAL,
-    "srf-pll": lib.ETABUS_METHOD_SRF_PLL,
-    "lag-pll": lib.ETABUS_METHOD_LAG_PLL,
-    "ddsrf-pll": lib.ETABUS_METHOD_DDSRF_PLL,
-}
 _CLASSES = {None: lib.ETABUS_CLASS_NONE, "P": lib.ETABUS_CLASS_P, "M": lib.ETABUS_CLASS_M}
 _DELAY_CYCLES = {"P": lib.ETABUS_DELAY_CYCLES_P, "M": lib.ETABUS_DELAY_CYCLES_M}
 _KINDS = {"81U": lib.ETABUS_UNDER_FREQUENCY, "81O": lib.ETABUS_OVER_FREQUENCY, "81R": lib.ETABUS_ROCOF}
 _SUFFIXES = {"float": "f32", "fixed": "q31"}
 _SCALARS = ("method", "nominal_hz", "rate", "noise", "window_s", "bandwidth_hz", "damping", "pmu_class")
 
-METHODS = ("eta", "local", "srf-pll", "lag-pll")  # these take phasors or samples
-PLL_METHODS = ("srf-pll", "lag-pll")
-SAMPLED_PLL = "ddsrf-pll"  # this takes samples only
 CLASSES = tuple(_DELAY_CYCLES)
 USUAL_DAMPING = 0.707
 NUMERICS = tuple(_SUFFIXES)
@@ -40,7 +33,10 @@ NUMERICS = tuple(_SUFFIXES)
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
-    """`chain` points to the C chain, started, whose name ends in `suffix`. `configuration` is what it was made from."""
+    """`chain` points to the C chain, started, whose name ends in `suffix`. `configuration` is what it was made from.
+
+    A `program` is the file whose method takes the estimator's place. That is not in this chain, but in its target's.
+    """
 
     parts: Parts
     configuration: Configuration
@@ -48,10 +44,15 @@ class Design:
     chain: Any
     element_names: tuple[str, ...]
     pace: Pace | None
+    program: Program | None = None
 
     @property
     def wiring(self) -> Wiring:
         return self.parts.wiring
+
+    @property
+    def c_file(self) -> CustomFile | None:
+        return self.program.c if self.program else None
 
 
 def usual_bandwidth_hz(rate: float) -> float:
@@ -64,15 +65,24 @@ def delay_steps(delay_s: float, rate: float) -> int:
     return int(np.float32(delay_s) * np.float32(rate) + np.float32(0.5))
 
 
-def is_pll(method: str) -> bool:
-    return method in (*PLL_METHODS, SAMPLED_PLL)
-
-
-def check_method(method: str, numeric: str, bandwidth_hz: float | None, damping: float | None) -> None:
-    check_known("method", method, _METHODS)
+def check_method(method: str, numeric: str, bandwidth_hz: float | None, damping: float | None) -> Method:
+    """The method, if these choices go with it. A file is not yet read."""
+    found = find_method(method)
     check_known("number format", numeric, NUMERICS)
-    if not is_pll(method) and (bandwidth_hz is not None or damping is not None):
-        raise InputError(f"bandwidth and damping tune a PLL; the method '{method}' tunes itself from the noise")
+    if found.family == "annex":
+        raise InputError("the reference estimator takes whole records only, so it cannot run step by step")
+    if found.family != "pll" and (bandwidth_hz is not None or damping is not None):
+        own = "is tuned in its file" if found.path else "tunes itself from the noise"
+        raise InputError(f"bandwidth and damping tune a PLL; the method '{method}' {own}")
+    if found.path and numeric != "float":
+        raise InputError(f"the method '{method}' takes and gives floats, so it has no number format '{numeric}'")
+    return found
+
+
+def needs_samples(method: str) -> bool:
+    """Whether it has no step on phasors. This loads the user's file."""
+    found = find_method(method)
+    return not found.phasors or bool(found.path and "step" not in load_program(found.path).functions)
 
 
 def error_text(error: int) -> str:
@@ -91,17 +101,19 @@ def design(
     exponents: bool = False,
 ) -> Design:
     """The core checks the numbers and works out the coefficients, so that C callers get the same as we do."""
-    check_method(method, numeric, bandwidth_hz, damping)
+    found = check_method(method, numeric, bandwidth_hz, damping)
+    program = load_program(found.path) if found.path else None
     if pmu_class is not None:
         check_known("class", pmu_class, CLASSES)
-    elif method == SAMPLED_PLL:
-        raise InputError("the method 'ddsrf-pll' takes three-phase samples; on phasors, use 'srf-pll' or 'lag-pll'")
+    elif needs_samples(method):
+        advice = f"it needs {program.name_of('step')}" if program and found.phasors else f"use {', '.join(METHODS)}"
+        raise InputError(f"the method '{method}' takes three-phase samples; on phasors, {advice}")
 
-    parts = choose_parts(bus, method, pll=is_pll(method), exponents=exponents)
+    parts = choose_parts(bus, found, exponents=exponents)
     wiring = parts.wiring
     configuration = Configuration(
         numeric=numeric,
-        method=_METHODS[method],
+        method=found.number,
         neighbors=len(wiring.neighbors),
         currents=len(wiring.currents),
         nominal_hz=bus.nominal_hz,
@@ -113,26 +125,27 @@ def design(
         branches=[(k, current, *branch.admittances()) for branch, k, current in wiring.branches],
         pmu_class=_CLASSES[pmu_class],
         elements=element_settings(bus),
-        delays_s=_delays(wiring, pmu_class) if method == "eta" else (),
+        delays_s=_delays(wiring, pmu_class) if found.row and not program else (),
+        custom=program.c.checksum if program and program.c else None,
         **parts.configured,
     )
-    suffix = _SUFFIXES[numeric]
-    chain = ffi.new(f"chain_state_{suffix} *")
-    if (error := _configure(chain, suffix, configuration)) != lib.ETABUS_OK:
+    chain, error = configured_chain(configuration)
+    if error != lib.ETABUS_OK:
         unit = "samples" if pmu_class else "steps"
         raise InputError(f"cannot set up '{method}' in {numeric} at {rate:g} {unit} a second: {error_text(error)}")
     pace = None
     if pmu_class is not None:
-        delay_s = None if is_pll(method) else _DELAY_CYCLES[pmu_class] / bus.nominal_hz
+        delay_s = None if found.family == "pll" else _DELAY_CYCLES[pmu_class] / bus.nominal_hz
         counts = chain.sampler_coefficients
         pace = Pace(rate=rate, per_cycle=Fraction(counts.cycle, counts.stride), delay_s=delay_s)
     return Design(
         parts=parts,
         configuration=configuration,
-        suffix=suffix,
+        suffix=_SUFFIXES[numeric],
         chain=chain,
         element_names=bus.element_names,
         pace=pace,
+        program=program,
     )
 
 
@@ -164,12 +177,15 @@ def chain_parts(wanted: Configuration) -> int:
         lib.CHAIN_EXPONENTS: wanted.exponents,
         lib.CHAIN_MACHINE: wanted.machine,
         lib.CHAIN_DELAY: wanted.delays_s,
+        lib.CHAIN_CUSTOM: wanted.custom is not None,
     }
     return sum(bit for bit, part in present.items() if part)
 
 
-def _configure(chain: Any, suffix: str, wanted: Configuration) -> int:  # noqa: ANN401 (a C struct)
-    """Do here what the firmware does with the same configuration."""
+def configured_chain(wanted: Configuration, custom: Any = ffi.NULL) -> tuple[Any, int]:  # noqa: ANN401 (a C struct)
+    """Do here what the firmware does with the same configuration. Gives the chain and an `etabus_error`."""
+    suffix = _SUFFIXES[wanted.numeric]
+    chain = ffi.new(f"chain_state_{suffix} *")
     rows = [(k, current, *((y.real, y.imag) for y in ys)) for k, current, *ys in wanted.branches]
     branches, elements = ffi.new("etabus_branch[]", rows), ffi.new("etabus_element[]", wanted.elements)
     config = {name: getattr(wanted, name) for name in _SCALARS} | {"branches": branches, "branch_count": len(rows)}
@@ -184,5 +200,6 @@ def _configure(chain: Any, suffix: str, wanted: Configuration) -> int:  # noqa: 
         "impedance": (r, x),
         "machine_currents": machine_currents,
         "delay_s": list(wanted.delays_s),
+        "custom": custom,
     }
-    return int(getattr(lib, f"chain_configure_{suffix}")(chain, ffi.new("chain_settings *", settings)))
+    return chain, int(getattr(lib, f"chain_configure_{suffix}")(chain, ffi.new("chain_settings *", settings)))

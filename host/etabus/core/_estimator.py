@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+import os
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -15,9 +16,12 @@ from numpy.typing import NDArray
 from etabus.common import Bus, Estimates, InputError, Record, Samples, Status
 from etabus_hil import DeviceError, Link, LinkReport
 
+from ._c import lib
 from ._columns import DECISIONS, EXPONENTS, OUTPUTS, Columns, Progress, decision_columns, named
+from ._custom.core import CustomCore
 from ._design import Design, design
 from ._inputs import inputs_of, lost_frames, times_of
+from ._methods import find_method
 from ._native import NativeCore
 from ._remote import RemoteCore
 from ._targets import check_target
@@ -40,11 +44,11 @@ class Estimate:
     `pickup`, `trip` and `blocked` name relay elements. The rest are None without their part, or while unknown.
     """
 
-    rho: float
-    omega: float
+    rho: float = 0.0
+    omega: float = 0.0
     frequency_hz: float
-    rocof_hz_s: float
-    status: Status
+    rocof_hz_s: float = 0.0
+    status: Status = Status.OK
     pickup: tuple[str, ...] = ()
     trip: tuple[str, ...] = ()
     blocked: tuple[str, ...] = ()
@@ -73,7 +77,8 @@ class Estimator:
 
     `method` is "eta", "local", "srf-pll" or "lag-pll", and `numeric` "float" or "fixed". `bandwidth_hz`, the natural
     frequency, and `damping` tune a PLL. A bus that states no noise is taken to have 1e-4; see `judge_noise`.
-    With `pmu_class` "P" or "M" it takes three-phase samples at `rate`, and the method may be "ddsrf-pll" too.
+    With `pmu_class` "P" or "M" it takes three-phase samples at `rate`, and the method may be "ddsrf-pll",
+    "zero-crossing" or "ipdft" too. It may also be the path of a .c or .py file: see docs/methods.md.
     `exponents` adds those of the load at the bus. The bus's elements, device and machine run if it has them.
     `target` is where the C runs: one of `TARGETS`, or a board's device path or pyserial URL. Any but "native" is
     reached over a serial line, which `link` sets up.
@@ -87,7 +92,7 @@ class Estimator:
         bus: Bus,
         rate: float,
         *,
-        method: str = "eta",
+        method: str | os.PathLike[str] = "eta",
         numeric: str = "float",
         target: str = "native",
         link: Link | None = None,
@@ -96,15 +101,19 @@ class Estimator:
         pmu_class: str | None = None,
         exponents: bool = False,
     ) -> None:
-        link = link or Link()
-        check_target(target, link)
+        link, method = link or Link(), str(method)
+        check_target(target, link, find_method(method))
         self._plan = plan = design(bus, rate, method, numeric, bandwidth_hz, damping, pmu_class, exponents=exponents)
         self._rate = rate
         self._busy = threading.RLock()  # a `progress` callback may ask for the link's report
         self._taken = 0  # samples
         kinds = dict.fromkeys(plan.wiring.phasors, "complex128") | dict.fromkeys(plan.wiring.breakers, "float64")
         self._frame = Columns(plan, {name: np.zeros(1, kind) for name, kind in kinds.items()})
-        self._core = NativeCore(plan) if target == "native" else RemoteCore(plan, target, link)
+        self._core: NativeCore | CustomCore | RemoteCore
+        if target != "native":
+            self._core = RemoteCore(plan, target, link)
+        else:
+            self._core = CustomCore(plan, bus, link.timeout_s) if plan.program else NativeCore(plan)
 
     @_exclusive
     def step(self, frame: Mapping[str, complex | None]) -> Estimate:
@@ -120,6 +129,8 @@ class Estimator:
             except (TypeError, ValueError, OverflowError):
                 raise InputError(f"the frame's '{name}' cannot be {frame[name]!r}") from None
         self._core.step(self._frame)
+        if self._plan.program:
+            _check_finite(self._plan, self._frame)
         status = Status(self._frame.status.item())
         more: dict[str, Any] = dict(zip(OUTPUTS, self._frame.values.ravel().tolist(), strict=True))
         if self._frame.decisions is not None:
@@ -141,24 +152,29 @@ class Estimator:
         """
         plan = self._plan
         t, t_stamp = times_of(record, self._rate), None
+        lookahead_s = record.lookahead_s if isinstance(record, Samples) else 0.0
         if isinstance(record, Samples) and plan.pace:
             at, lag = plan.pace.rows(self._taken, len(t))
             inputs = inputs_of(record, plan.wiring)
             inputs |= {name: _three_phases(inputs[name]) for name in plan.wiring.phasors}
             columns = Columns(plan, inputs, rows=len(at))
             self._taken += len(t)
-            t, t_stamp = t[at] + record.lookahead_s, t[at] - lag
+            t, t_stamp = t[at] + lookahead_s, t[at] - lag
         elif isinstance(record, Samples) or plan.pace:
             raise InputError("an estimator takes samples if it has a pmu_class, and phasors if it has none")
         else:
             columns = Columns(plan, inputs_of(record, plan.wiring), lost_frames(t, self._rate))
         try:
             self._core.run(columns, progress)
+            if plan.program:
+                columns.done = columns.rows
+                _check_finite(plan, columns)
         except DeviceError as error:
+            columns.done = _finite_rows(columns.status[: columns.done])
             stopped = RunStopped(f"{error} (after {columns.done:,} of {len(t):,} rows)", error.kind)
-            stopped.estimates = _estimates(plan, t, t_stamp, columns, columns.done)
+            stopped.estimates = _estimates(plan, t, t_stamp, columns, columns.done, lookahead_s)
             raise stopped from None
-        return _estimates(plan, t, t_stamp, columns, len(t))
+        return _estimates(plan, t, t_stamp, columns, len(t), lookahead_s)
 
     @_exclusive
     def link_report(self) -> LinkReport | None:
@@ -182,13 +198,35 @@ class Estimator:
         self.close()
 
 
+def _finite_rows(status: NDArray[np.uint8]) -> int:
+    """How many come before the first for which the user's method gave no number."""
+    return int(np.argmax(np.append(status & lib.CHAIN_NOT_FINITE, 1) > 0))
+
+
+def _check_finite(plan: Design, columns: Columns) -> None:
+    if (program := plan.program) and (row := _finite_rows(columns.status)) < columns.rows:
+        function = program.step_on(samples=plan.pace is not None)
+        upto = (row + 1) * columns.steps // columns.rows
+        gaps = any(np.isnan(values[:upto]).any() for values in columns.inputs.values())
+        gaps = gaps or (columns.lost is not None and bool(columns.lost[:upto].any()))
+        advice = "; it has had missing input, through which it should hold its answer" * bool(gaps)
+        raise DeviceError(
+            f"{program.place_of(function)}: {program.name_of(function)} gave NaN or an infinity{advice}", "method"
+        )
+
+
 def _three_phases(samples: NDArray[np.float64]) -> NDArray[np.float64]:
     """One phase goes in as adc.h gives it: as three whose positive sequence is that phase."""
     return samples * (2.0, -1.0, -1.0) if samples.shape[1] == 1 else samples
 
 
 def _estimates(
-    plan: Design, t: NDArray[np.float64], t_stamp: NDArray[np.float64] | None, columns: Columns, rows: int
+    plan: Design,
+    t: NDArray[np.float64],
+    t_stamp: NDArray[np.float64] | None,
+    columns: Columns,
+    rows: int,
+    lookahead_s: float,
 ) -> Estimates:
     extras: dict[str, NDArray[Any]] = {}
     if columns.decisions is not None:
@@ -199,10 +237,16 @@ def _estimates(
         codes, places = np.unique(columns.rotor_status[:rows], return_inverse=True)
         texts = np.array([str(Status(code)) for code in codes.tolist()], object)
         extras |= {"rotor_hz": columns.rotor_hz[:rows], "rotor_status": texts[places]}
+    phasor = None if columns.phasor is None else columns.phasor[:rows]
+    if plan.program and phasor is not None and t_stamp is not None:
+        # The rows stand for the time that the file states. The front end's phasor is turned on to that time.
+        own = t_stamp if plan.program.step_on(samples=True) == "step" else t - lookahead_s
+        own = own - plan.program.delay_cycles / plan.configuration.nominal_hz
+        phasor, t_stamp = phasor * np.exp(1j * columns.values[1, :rows] * (own - t_stamp)[:rows]), own
     return Estimates(
         t=t[:rows],
         t_stamp=None if t_stamp is None else t_stamp[:rows],
-        phasor=None if columns.phasor is None else columns.phasor[:rows],
+        phasor=phasor,
         status=columns.status[:rows],
         extras=extras,
         **dict(zip(OUTPUTS, columns.values[:, :rows], strict=True)),

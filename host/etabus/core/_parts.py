@@ -8,6 +8,7 @@ from typing import Any
 from etabus.common import Bus, Device, InputError, Machine
 
 from ._c import lib
+from ._methods import Method
 from ._wiring import Wiring, unmetered, wire
 
 _KINDS = {
@@ -41,13 +42,14 @@ class Parts:
         }
 
 
-def choose_parts(bus: Bus, method: str, *, pll: bool, exponents: bool) -> Parts:
-    """A device serves the row, where that has unmetered branches. A PLL runs alone."""
-    device = bus.device if method == "eta" and unmetered(bus) else None
-    machine = None if pll else bus.machine
+def choose_parts(bus: Bus, method: Method, *, exponents: bool) -> Parts:
+    """A device serves the row, where that has unmetered branches. Only a tracker has parts beside it."""
+    tracks = method.family == "tracker"
+    device = bus.device if tracks and method.row and unmetered(bus) else None
+    machine = bus.machine if tracks else None
     by_total = machine is not None and machine.current is None
-    if exponents and pll:
-        raise InputError(f"the exponents need the method 'eta' or 'local', not '{method}'")
+    if exponents and not tracks:
+        raise InputError(f"the exponents need the method 'eta' or 'local', not '{method.name}'")
     if not (bus.current or bus.branches):
         if exponents:
             raise InputError("the exponents need the load's current: give a bus file with a current, or with branches")
@@ -56,5 +58,6 @@ def choose_parts(bus: Bus, method: str, *, pll: bool, exponents: bool) -> Parts:
     if by_total and (device or exponents):
         other = "[device]" if device else "the exponents"
         raise InputError(f"[machine]: needs a current of its own, to tell the machine from the load of {other}")
-    wiring = wire(bus, row=method == "eta", whole=bool(device or exponents or by_total), machine=machine is not None)
+    whole = bool(device or exponents or by_total or (method.row and not tracks))
+    wiring = wire(bus, row=method.row, whole=whole, machine=machine is not None)
     return Parts(wiring=wiring, device=device, exponents=exponents, machine=machine)

@@ -6,7 +6,8 @@ import contextlib
 from dataclasses import replace
 from typing import Any
 
-from etabus_hil import Configuration, DeviceError, Link, LinkReport, connect
+from etabus.common import InputError
+from etabus_hil import BOARDS, Configuration, DeviceError, Link, LinkReport, connect
 
 from ._c import ffi, lib
 from ._columns import Columns, Progress
@@ -19,13 +20,26 @@ class RemoteCore:
     """The counterpart of `NativeCore`. The same C turns rows into frames for both, so that they get the same bits."""
 
     def __init__(self, design: Design, target: str, link: Link) -> None:
-        self._target = target
+        self._design, self._target, self._link = design, target, link
         self._pack = getattr(lib, f"batch_pack_{design.suffix}")
         self._unpack = getattr(lib, f"batch_unpack_{design.suffix}")
+        self._connect()
+
+    def _connect(self) -> None:
+        design, target = self._design, self._target
         with contextlib.ExitStack() as cleanup:
-            self._device = device = cleanup.enter_context(connect(target, link))
+            try:
+                device = cleanup.enter_context(connect(target, self._link, design.c_file))
+            except DeviceError as error:
+                if error.kind == "method":  # the user's file does not build for this board
+                    raise InputError(str(error)) from None
+                raise
+            self._device, self._fresh = device, True
             wanted = replace(design.configuration, uncertainty=device.identity.gives_uncertainty)
-            device.configure(wanted)
+            try:
+                device.configure(wanted)
+            except DeviceError as error:
+                raise self._suspected(error, "init") from None
             self._layout = _layout_of(wanted)
             sizes = (self._layout.input_size, self._layout.output_size)
             if (found := (device.input_size, device.output_size)) != sizes:
@@ -35,16 +49,25 @@ class RemoteCore:
         self._record_bytes = ffi.buffer(self._record)
 
     def reset(self) -> None:
-        self._device.reset()
+        """A file's statics are put back only by starting the firmware again, which we can for a board of our own."""
+        if self._design.program and self._target in BOARDS and not self._fresh:
+            self._device.close()
+            self._connect()
+        else:
+            self._device.reset()
 
     def step(self, columns: Columns) -> None:
         self._pack(self._layout, columns.batch, 0, 1, self._record)
-        output = self._device.step(self._record_bytes[:])
+        self._fresh = False
+        try:
+            output = self._device.step(self._record_bytes[:])
+        except DeviceError as error:
+            raise self._suspected(error, "step") from None
         self._unpack(self._layout, columns.batch, 0, 1, output, len(output))
 
     def run(self, columns: Columns, progress: Progress | None) -> None:
         layout, done, total = self._layout, 0, _steps(columns, 0, columns.steps)
-        rows = 0
+        rows, self._fresh = 0, False
         self._device.restart_clock()
         for first in range(0, columns.steps, _INPUTS_AT_ONCE):
             end = min(first + _INPUTS_AT_ONCE, columns.steps)
@@ -56,6 +79,8 @@ class RemoteCore:
                     outputs += output
                     if progress:
                         progress(done := done + len(output) // layout.output_size, total)
+            except DeviceError as error:
+                raise self._suspected(error, "sample" if self._design.pace else "step") from None
             finally:
                 rows = self._unpack(layout, columns.batch, rows, columns.rows, bytes(outputs), len(outputs))
                 columns.done = min(rows, columns.rows)
@@ -68,6 +93,19 @@ class RemoteCore:
 
     def close(self) -> None:
         self._device.close()
+
+    def _suspected(self, error: DeviceError, function: str) -> DeviceError:
+        """A device that dies or falls silent while it runs the user's file has most likely done so there."""
+        program = self._design.program
+        if not program or error.kind not in ("port", "reset", "silent"):
+            return error
+        function = function if function == "init" else program.step_on(samples=function == "sample")
+        what = "never returned" if error.kind == "silent" else "crashed"
+        return DeviceError(
+            f"{program.place_of(function)}: {program.name_of(function)} may have "
+            f"{what}, and the target 'native' would show the line; {error}",
+            error.kind,
+        )
 
 
 def _layout_of(wanted: Configuration) -> Any:  # noqa: ANN401 (a C struct)

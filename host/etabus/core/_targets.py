@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import etabus_hil
 from etabus.common import InputError, suggest
 from etabus_hil import BOARDS, Link
 
+from ._methods import Method
+
 TARGETS = ("native", *BOARDS)
 
 
-def check_target(target: str, link: Link) -> None:
-    """Raise `InputError` unless the target is known, or like a port, and takes this link. Nothing is opened."""
+def check_target(target: str, link: Link, method: Method | None = None) -> None:
+    """Raise `InputError` unless the target is known or like a port, and takes this link and method. It opens none."""
+    file = method and method.path
     if target == "native":
-        if link != Link():
+        if (replace(link, timeout_s=Link.timeout_s) if file else link) != Link():  # a file's step has a time-out too
             raise InputError("the target 'native' has no serial link to set up; choose one that has, such as 'model'")
         return
     try:
@@ -23,3 +28,5 @@ def check_target(target: str, link: Link) -> None:
         ) from None
     except ValueError as error:
         raise InputError(str(error)) from None
+    if file and file.suffix != ".c":
+        raise InputError(f"{file}: a method in Python runs on the target 'native' only; for '{target}', write it in C")

@@ -26,8 +26,8 @@ _MINGW = "x86_64-w64-mingw32-gcc"
 _FLAGS = ("-std=c99", "-O2", "-ffp-contract=off", "-shared", "-I.")
 _SUFFIXES = {"linux": ".so", "darwin": ".dylib", "win": ".dll"}
 _STAND_IN = "fmi2Functions.h"
-# What the host's binding takes from the firmware, and the reading of a configuration.
-_FIRMWARE_PARTS = re.compile(r"(bytes|chain\w*|protocol|records|settings)\.[ch]")
+# The firmware's reading of a configuration.
+_FIRMWARE_PARTS = re.compile(r"(bytes|protocol|settings)\.[ch]")
 
 
 @dataclass(frozen=True, kw_only=True)

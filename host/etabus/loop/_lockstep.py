@@ -72,7 +72,7 @@ def run_loop(
                 estimator = own.estimator(instruments.bus, rate, link=own_link, pmu_class=rig.pmu_class)
             devices.enter_context(estimator)
             loop.stations.append(Measuring(sensors, instruments, estimator, loop.clock.fine_rate, link.real_time))
-        return loop.run(f"{setup.method}-{setup.numeric}", setup.label, setup, progress)
+        return loop.run(setup.name, setup.label, setup, progress)
 
 
 def run_on_truth(scenario: Scenario, rig: Rig, progress: Progress | None = None) -> Run:

@@ -33,6 +33,12 @@ def flash_bytes(image: Path) -> int:
         return sum(int(section["sh_size"]) for section in stored)
 
 
+def static_bytes(image: Path) -> int:
+    """The variables in RAM."""
+    with image.open("rb") as file:
+        return sum(int(s["sh_size"]) for s in ELFFile(file).iter_sections() if s.name in (".data", ".bss"))
+
+
 def stack_bytes(listing: str, roots: Iterable[str]) -> int | None:
     """The deepest chain of calls in objdump's listing, whether or not any input takes it. None if it has no bound."""
     functions = _functions(listing)

@@ -15,7 +15,7 @@ from etabus_hil import BOARDS, Meter
 from ._bench import Bench, Channels
 from ._cost import Cost, Part, by_load
 from ._course import Course
-from ._image import flash_bytes, stack_bytes
+from ._image import flash_bytes, stack_bytes, static_bytes
 
 _FACTS, _IDLE_CALLS, _NOT_CALLED = 6, 256, 0xFFFFFFFF  # as in meter.c
 _IDLE_INSTRUCTIONS = 2
@@ -38,13 +38,20 @@ class Metered:
     """One estimator, built for one of `BOARDS` or for "native"."""
 
     def __init__(self, bench: Bench, setup: Setup) -> None:
-        self._bench, self._is_pll = bench, setup.is_pll
+        self._bench, self._tracks = bench, setup.is_tracker
         self._design = design(
             bench.bus, bench.input_rate, setup.method, setup.numeric, setup.bandwidth_hz, setup.damping, bench.pmu_class
         )
         board = setup.target if setup.target in BOARDS else "model"
         self._emulated = BOARDS[board].cpu is not None
-        self.meter = Meter(board, self._design.configuration, pll=setup.is_pll, fitted=not bench.default_limits)
+        self._program = self._design.program
+        self.meter = Meter(
+            board,
+            self._design.configuration,
+            pll=setup.is_pll,
+            fitted=not bench.default_limits,
+            custom=self._design.c_file,
+        )
 
     def read(self, channels: Channels, *qemu_flags: str) -> Readings:
         records, rows = _records(self._design, channels), len(channels["V"])
@@ -66,11 +73,15 @@ class Metered:
 
     def cost(self, course: Course) -> Cost:
         readings = self.read(course.channels)
-        if not self._is_pll and readings.status[course.spans["steady"]].any():  # a PLL costs the same while it settles
+        if self._tracks and readings.status[course.spans["steady"]].any():  # a PLL costs the same while it settles
             raise DeviceError("the estimator did not track the steady input, so its mean would mislead")
         state, coefficients, sampler, sampler_coefficients = readings.sizes
+        if self._program:
+            state, coefficients = static_bytes(self.meter.images["step"]) if self._emulated else 0, 0
         parts = {"step": self._part("step", readings.step, course, state, coefficients)}
-        if self._bench.pmu_class:
+        if self._bench.pmu_class and "front_end" not in self.meter.roots:
+            parts |= {"front_end": Part(), "chain": self._part("chain", readings.step, course, state, 0)}
+        elif self._bench.pmu_class:
             parts["front_end"] = self._part("front_end", readings.sampling, course, sampler, sampler_coefficients)
             both = readings.sampling + np.nan_to_num(readings.step)
             parts["chain"] = self._part("chain", both, course, state + sampler, coefficients + sampler_coefficients)
@@ -82,7 +93,7 @@ class Metered:
         worst = float(np.nanmax(np.convolve(costs, np.ones(inputs), "valid")))
         return Part(
             times={"instructions" if self._emulated else "nanoseconds": by_load(means, worst)},
-            ram_bytes=state,
+            ram_bytes=None if self._program and not self._emulated and name != "front_end" else state,
             coefficient_bytes=coefficients,
             flash_bytes=flash_bytes(self.meter.images[name]) + coefficients if self._emulated else None,
             stack_bytes=stack_bytes(self.meter.listing(name), self.meter.roots[name]) if self._emulated else None,

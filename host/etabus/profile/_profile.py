@@ -8,7 +8,7 @@ from typing import Any
 
 from etabus.analysis import Setup
 from etabus.common import InputError
-from etabus.core import METHODS, SAMPLED_PLL, TARGETS, Link, Progress
+from etabus.core import REGISTRY, TARGETS, Link, Progress, find_method
 
 from ._bench import Bench
 from ._cost import Cost
@@ -51,7 +51,7 @@ def profile(
     link = link or Link()
     if not 0 <= round_trips <= MOST_ROUND_TRIPS:
         raise InputError(f"the round trips must be from 0 to {MOST_ROUND_TRIPS:,}, not {round_trips}")
-    bench.estimator(setup, link=link if setup.target == "native" else None).close()  # refuses bad choices at once
+    _try_out(bench, setup, link)
     on_board = setup.target not in TARGETS
     if on_board and bench.default_limits:
         raise InputError("a board runs the firmware that it was flashed with, so its limits cannot be chosen")
@@ -59,7 +59,8 @@ def profile(
     if setup.target != "native" and round_trips:
         trips = round_trip(bench, setup, link, round_trips, progress)
 
-    methods = [] if alone else [*METHODS, *[SAMPLED_PLL] * bool(bench.pmu_class)]
+    in_core = (each for each in REGISTRY.values() if each.family in ("tracker", "pll"))
+    methods = [] if alone else [each.name for each in in_core if each.phasors or bench.pmu_class]
     others = [
         Setup(method=name, numeric=setup.numeric, target=setup.target) for name in methods if name != setup.method
     ]
@@ -67,11 +68,21 @@ def profile(
     for each in (setup, *others):
         if progress and not on_board:
             progress(len(entries), 1 + len(others))
-        seen = bench if each.method == "eta" else dataclasses.replace(bench, neighbors=0)
+        seen = bench if find_method(each.method).row else dataclasses.replace(bench, neighbors=0)
         course = make_course(seen)
         cost = flashed_cost(seen, each, course, link, progress) if on_board else Metered(seen, each).cost(course)
         entries.append(Entry(setup=each.tuned_for(bench.input_rate), cost=cost, responses=responses(seen, each)))
     return Profile(bench=bench, entries=entries, round_trip=trips)
+
+
+def _try_out(bench: Bench, setup: Setup, link: Link) -> None:
+    """Refuse bad choices at once. A file first runs the course here, where a crash or a hang is traced to its line."""
+    file = find_method(setup.method).path
+    if file and file.suffix != ".c":
+        raise InputError(f"{file}: only a method in C has instructions and flash to count")
+    with bench.estimator(setup, link=link if setup.target == "native" else None) as estimator:
+        if file:
+            estimator.run(bench.record(make_course(bench).channels))
 
 
 def conditions(bench: Bench, setup: Setup) -> dict[str, Any]:

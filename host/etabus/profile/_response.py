@@ -50,6 +50,7 @@ class _Probe:
         self.since = np.maximum(t - round(_WARM_S * bench.rate) / bench.rate, 0)
         self._noise = bench.noise(len(t), seeded(seed))
         self.t, self._still = self._run(0, self.since)
+        self.gives_rho = bool(self._still.real.any())
 
     def answer(self, quantity: str, level: Reals) -> Reals:
         """To this change of one part of ln v."""
@@ -64,12 +65,12 @@ class _Probe:
 
 
 def responses(bench: Bench, setup: Setup) -> list[Response]:
-    """In this process, since every target gives the same result. A PLL has no ρ."""
+    """In this process, since every target gives the same result. A PLL has no ρ, and a file may have none."""
     steps = [_Probe(bench, setup, _STEP_S, seed) for seed in range(_DRAWS)]
     waves = _Probe(bench, setup, _LEAD_S + _FIT_S, _DRAWS)
     frequencies = np.array([hz for hz in _FREQUENCIES_HZ if hz <= bench.rate / 4], float)
     found = []
-    for quantity in ("omega",) if setup.is_pll else _AXES:
+    for quantity in _AXES if setup.is_tracker or waves.gives_rho else ("omega",):
         for size_hz in SIZES_HZ:
             size = math.tau * size_hz
             share = np.mean([probe.answer(quantity, size * probe.since) for probe in steps], axis=0) / size

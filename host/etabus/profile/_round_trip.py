@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from etabus.analysis import Setup
-from etabus.core import SAMPLED_PLL, Link, Progress
+from etabus.core import Link, Progress
 
 from ._bench import Bench, seeded
 
@@ -31,9 +31,9 @@ class RoundTrip:
 
 
 def round_trip(bench: Bench, setup: Setup, link: Link, count: int, progress: Progress | None) -> RoundTrip:
-    """Of phasor steps in lockstep, whatever the class."""
+    """Of phasor steps in lockstep, whatever the class. The SRF-PLL stands in for a method that has none."""
     bench = replace(bench, pmu_class=None)
-    if setup.method == SAMPLED_PLL:
+    if setup.needs_samples:
         setup = Setup(method="srf-pll", numeric=setup.numeric, target=setup.target)
     rows = _WARM + count
     channels = bench.read(bench.grid(np.ones(rows, np.complex128)), bench.noise(rows, seeded(0)))

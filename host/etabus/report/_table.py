@@ -64,7 +64,8 @@ def _row(comparison: Comparison, entry: Entry) -> list[Cell]:
     if comparison.case.pmu_class:
         cells.append(Cell(f"{1e3 * (summary.delay_s or 0):.1f}"))
         cells += [_figure_cell(comparison, entry, FIGURES[0], stamped=True)] * comparison.has_figures
-    return [*cells, Cell(f"{math.floor(1e3 * summary.trusted_share) / 10:.1f}" if entry.setup.is_tracker else "-")]
+    flags = entry.setup.is_tracker or entry.setup.is_file
+    return [*cells, Cell(f"{math.floor(1e3 * summary.trusted_share) / 10:.1f}" if flags else "-")]
 
 
 def _figure_cell(comparison: Comparison, entry: Entry, figure: Figure, *, stamped: bool = False) -> Cell:

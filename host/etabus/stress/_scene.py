@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import zlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,6 +58,15 @@ class Limits:
     late_ms: float | None = None
     trusted: float | None = None
 
+    def __str__(self) -> str:
+        words = (
+            f"wrong {self.wrong_mhz:g} mHz",
+            self.blind_ms and f"blind {self.blind_ms:g} ms",
+            self.late_ms and f"late {self.late_ms:g} ms",
+            self.trusted and f"trusted {100 * self.trusted:g} %",
+        )
+        return ", ".join(str(word) for word in words if word)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Kind:
@@ -68,6 +77,10 @@ class Kind:
     about: str
     limits: Limits
     cause: Callable[..., None]
+
+    def described(self) -> dict[str, object]:
+        """As JSON."""
+        return {"name": self.name, "input": self.input, "about": self.about, "limits": asdict(self.limits)}
 
 
 def registering(kinds: list[Kind], taken: str) -> Callable[..., Callable[[Callable[..., None]], Callable[..., None]]]:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from etabus.analysis import Case, Setup
 from etabus.common import Estimates, Reals, check_known
+from etabus.core import DeviceError, Link
 
 from . import _phasors, _samples
 from ._phasors import PhasorScene
@@ -19,6 +20,7 @@ from ._samples import SampleScene
 from ._scene import Kind
 
 KINDS = (*_phasors.KINDS, *_samples.KINDS)
+INPUTS = ("phasors", "samples")
 
 _START_S = 0.8  # before which nothing is judged
 _END_S = 0.2  # likewise at the end, where a centred window runs out of signal
@@ -64,6 +66,11 @@ class Score:
     def passed(self) -> bool:
         return not self.failures
 
+    def described(self) -> dict[str, object]:
+        """As JSON."""
+        figures = {field.name: getattr(self, field.name) for field in fields(self)[1:]}
+        return {**self.kind.described(), "passed": self.passed, "failures": self.failures, **figures}
+
 
 def kinds_named(names: Iterable[str]) -> tuple[Kind, ...]:
     known = {kind.name: kind for kind in KINDS}
@@ -86,12 +93,15 @@ def scenes(kind: Kind, seeds: Iterable[int]) -> Iterator[PhasorScene | SampleSce
             yield scene
 
 
-def score(kind: Kind, setup: Setup, seeds: Sequence[int] = (1,)) -> Score:
+def score(kind: Kind, setup: Setup, seeds: Sequence[int] = (1,), link: Link | None = None) -> Score:
     pmu_class = "P" if kind.input == "samples" else None
-    runs = [
-        _judge(kind, scene, setup.run(Case(name=kind.name, bus=scene.bus, record=scene.record, pmu_class=pmu_class)))
-        for scene in scenes(kind, seeds)
-    ]
+    runs = []
+    for scene in scenes(kind, seeds):
+        case = Case(name=kind.name, bus=scene.bus, record=scene.record, pmu_class=pmu_class)
+        try:
+            runs.append(_judge(kind, scene, setup.trial(case, link=link).estimates))
+        except DeviceError as error:
+            raise DeviceError(f"{kind.name}: {error}", error.kind) from None
     covered = [run.covered for run in runs if run.covered is not None]
     return Score(
         kind=kind,

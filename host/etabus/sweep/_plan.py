@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from etabus.analysis import FIGURES, Figure, Setup
 from etabus.common import InputError, load_toml, located, suggest
-from etabus.core import METHODS, NUMERICS, is_pll
+from etabus.core import METHODS, NUMERICS, Method, find_method, is_pll, load_program
 from etabus.grid import Scenario, load_scenario, scenario_names
 from etabus.signals import Chain
 
@@ -68,12 +68,15 @@ class Tuning(NamedTuple):
     @property
     def words(self) -> str:
         """Such as "10 Hz, ζ 0.707" or "noise × 2"."""
-        return self.setup.tuning or f"noise × {self.noise_factor:g}"
+        return "its own" if self.setup.is_file else self.setup.tuning or f"noise × {self.noise_factor:g}"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Sweep:
-    """Each of `tunings` is run on each of `conditions` with each of `seeds`, and judged by `figure`."""
+    """Each of `tunings` is run on each of `conditions` with each of `seeds`, and judged by `figure`.
+
+    `files` has the digest of each method that is a file of the user's.
+    """
 
     name: str
     scenarios: Mapping[str, Scenario]
@@ -81,6 +84,7 @@ class Sweep:
     seeds: range
     tunings: tuple[Tuning, ...]
     figure: Figure
+    files: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def varied(self) -> dict[str, list[str | float]]:
@@ -89,15 +93,21 @@ class Sweep:
         return {key: found for key, found in zip(Condition._fields, values, strict=True) if len(found) > 1}
 
 
-def load_sweep(path: str | Path) -> Sweep:
-    """Read and check a sweep file, and its scenarios."""
-    path = Path(path)
+def load_sweep(path: str | Path, methods: Iterable[str | Path] = ()) -> Sweep:
+    """Read and check a sweep file, and its scenarios. `methods` join its own, and only they may be files of code."""
+    path, added = Path(path), [_checked(str(method)) for method in methods]
+    files = {method.name: load_program(method.path).digest for method in added if method.path}
     data = load_toml(path, SweepData, newest_format=FORMAT)
     with located(path):
         scenarios = {name: _scenario(name, path.parent) for name in _listed("scenario", data.scenario)}
         places = [(name, bus) for name, scenario in scenarios.items() for bus in _buses(data, scenario)]
         flaws = [_listed(key, getattr(data, key)) for key in Condition._fields[2:]]
         grids = list(_all_grids(data))
+        for method in added:
+            if method.path:
+                grids += [{"method": (method.name,), "numeric": ("float",)}]
+            elif not any(method.name in grid["method"] for grid in grids):
+                grids += _grids(TuningData(method=method.name))
         conditions = len(places) * math.prod(map(len, flaws))
         count = sum(math.prod(map(len, grid.values())) for grid in grids)  # before any of them is made
         if (runs := conditions * data.repeats * count) > MAX_RUNS:
@@ -114,7 +124,14 @@ def load_sweep(path: str | Path) -> Sweep:
         seeds=range(data.seed, data.seed + data.repeats),
         tunings=tuple(dict.fromkeys(tunings)),
         figure=next(figure for figure in FIGURES if figure.key == data.figure),
+        files=files,
     )
+
+
+def _checked(method: str) -> Method:
+    if Setup(method=method).needs_samples:
+        raise InputError(f"the method '{method}' takes three-phase samples, and a sweep is on phasors")
+    return find_method(method)
 
 
 def _listed(key: str, given: T | tuple[T, ...], known: Collection[str] = ()) -> tuple[T, ...]:
@@ -155,6 +172,8 @@ def _all_grids(data: SweepData) -> Iterator[_Grid]:
 
 
 def _grids(table: TuningData) -> Iterator[_Grid]:
+    if any(Path(name).suffix in (".c", ".py") for name in _listed("method", table.method)):
+        raise InputError("method: a sweep file cannot name code to run; give that file to --method")
     for method in _listed("method", table.method, METHODS):
         own, other = (_PLL_RANGES, _TRACKER_RANGES) if is_pll(method) else (_TRACKER_RANGES, _PLL_RANGES)
         for key in other:

@@ -75,7 +75,7 @@ class Results:
                 except KeyError:
                     self._others[tuple(cells)] = None
                     continue
-                if cells[-1] != self._stamps[cells[0]]:
+                if cells[-1] != self._stamp(place):
                     raise InputError(f"{cells[0]} or the estimator has changed since this row was written")
                 self._put(place, cells[-2] or [float(cell or "nan") for cell in cells[_FIRST_MEASURE:-2]])
         except (InputError, csv.Error) as error:
@@ -98,7 +98,12 @@ class Results:
             self.sweep.tunings[place[2]],
         )
         values = (None if math.isnan(value) else value for value in self._values[place].tolist())
-        return *condition, seed, *tuning, *values, self.refused.get(place), self._stamps[condition.scenario]
+        return *condition, seed, *tuning, *values, self.refused.get(place), self._stamp(place)
+
+    def _stamp(self, place: Place) -> str:
+        """The scenario's, and for the user's method that of its file too."""
+        sweep = self.sweep
+        return self._stamps[sweep.conditions[place[0]].scenario] + sweep.files.get(sweep.tunings[place[2]].method, "")
 
 
 def _lines(rows: Iterable[Sequence[object]]) -> str:

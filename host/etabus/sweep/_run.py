@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from functools import partial
 from pathlib import Path
@@ -14,7 +14,7 @@ import numpy as np
 
 from etabus.analysis import Recording
 from etabus.common import InputError
-from etabus.core import Progress
+from etabus.core import DeviceError, Progress, load_program
 
 from ._build import build
 from ._journal import journal, recover
@@ -53,7 +53,7 @@ def run_sweep(
         recover(results, path)
     # The cluster comes first, so that a wrong address does not cost a file its rows.
     with local(jobs) if scheduler is None else cluster(scheduler) as pool, journal(results, path) as append:
-        _drain(_Backlog(results, append, progress).take, pool, remark)
+        _drain(_Backlog(results, append, progress).take, pool, sweep.files, remark)
     return results
 
 
@@ -108,7 +108,9 @@ class _Backlog:
             self._progress(self._done, self._results.done.size)
 
 
-def _drain(take: Callable[[], _Task | None], pool: Pool, remark: Callable[[str], None] | None) -> None:
+def _drain(
+    take: Callable[[], _Task | None], pool: Pool, files: Mapping[str, str], remark: Callable[[str], None] | None
+) -> None:
     running: dict[Future[Any], Callable[[Any], None]] = {}
     width, asked = 1, -_ASK_S
     while True:
@@ -117,7 +119,7 @@ def _drain(take: Callable[[], _Task | None], pool: Pool, remark: Callable[[str],
             if before and not width and remark:
                 remark("the cluster has no workers; waiting for some")
         while len(running) < _AHEAD * max(width, 1) and (task := take()):
-            running[_guarded(partial(pool.executor.submit, _on_build, build(), task[0]))] = task[1]
+            running[_guarded(partial(pool.executor.submit, _on_build, build(), files, task[0]))] = task[1]
         if not running:
             return
         finished = wait(running, _ASK_S, FIRST_COMPLETED).done
@@ -125,9 +127,12 @@ def _drain(take: Callable[[], _Task | None], pool: Pool, remark: Callable[[str],
             running.pop(future)(_guarded(future.result))  # failures last, so that no finished work is lost
 
 
-def _on_build(wanted: str, work: Callable[[], object]) -> object:
+def _on_build(wanted: str, files: Mapping[str, str], work: Callable[[], object]) -> object:
     if build() != wanted:
         raise SweepStopped(f"a worker has etabus {build()}, and this is {wanted}; install the same on all")
+    for name, digest in files.items():
+        if not Path(name).is_file() or load_program(Path(name)).digest != digest:
+            raise SweepStopped(f"{name}: has changed, or a worker lacks it; all must have the same file at this path")
     return work()
 
 
@@ -135,7 +140,7 @@ def _guarded(call: Callable[[], Any]) -> Any:  # noqa: ANN401
     """Processes and clusters fail in many ways, and the remedy is the same for all."""
     try:
         return call()
-    except (InputError, SweepStopped):
+    except (DeviceError, InputError, SweepStopped):
         raise
     except Exception as error:
         cause = " ".join(f"{type(error).__name__}: {error}".split())[:300].rstrip(":. ")

@@ -49,7 +49,7 @@ def trial(recording: Recording, condition: Condition, seed: int, tunings: Sequen
             estimates, *answers = (setup.run(replace(case, bus=told, record=x)) for x in (case.record, steady, stepped))
         except InputError as error:
             return str(error).removeprefix(f"{case.name}: ")
-        figures = judge.figures(estimates, has_rho=not setup.is_pll).values()
+        figures = judge.figures(estimates, has_rho=setup.gave_rho(estimates)).values()
         return (
             *(math.nan if value is None else value for value in figures),
             delay_ms(steady.t, answers[0].frequency_hz, answers[1].frequency_hz),

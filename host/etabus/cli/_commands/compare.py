@@ -71,7 +71,6 @@ def compare(
     """
     with working("Running and tuning the estimators", progress) as advance:
         from etabus import analysis
-        from etabus.core import SAMPLED_PLL
         from etabus.report import render_html
 
         from .._comparison import show
@@ -79,11 +78,11 @@ def compare(
         from .._rescue import keeping_rows
 
         pmu_class = pmu_class and pmu_class.upper()
-        link = serial.link()
+        setup, link = choice.setup(), serial.link()
         source, stale = sources[0], list[str]()
         if _is_scenario(source) and not sources[1:]:
             options.refuse(context, _FOR_RECORDS, f"is for a record, and {source} is taken as a scenario")
-            implied = pmu_class is not None or choice.method in (SAMPLED_PLL, analysis.REFERENCE_METHOD)
+            implied = pmu_class is not None or setup.needs_samples
             waveform = sampling.waveform(context, implied=implied)
             usual_noise = options.SAMPLE_NOISE if waveform else options.NOISE
             chain = flaws.chain(usual_noise if noise is None else noise, window or 0.0, seed)
@@ -105,7 +104,6 @@ def compare(
                 shifts=options.shifts(shift),
             )
             case = replace(case, notes=(*case.notes, *stale))
-        setup = choice.setup()
         with keeping_rows(output / "estimates.csv"):
             comparison = analysis.compare(case, setup, link=link, progress=advance)
         files = save({output / "report.html": render_html(comparison)}, [*map(Path, sources), bus, truth])

@@ -29,7 +29,7 @@ def export(
         str | None, options.option("--class", "P|M", "Take three-phase samples, through this front end.")
     ] = None,
     exponents: options.Exponents = False,
-    method: options.Method = "eta",
+    method: Annotated[str, options.option("--method", "NAME", "eta, local, srf-pll, lag-pll or ddsrf-pll.")] = "eta",
     numeric: options.Numeric = "float",
     bandwidth: options.Bandwidth = None,
     damping: options.Damping = None,
@@ -53,7 +53,10 @@ def export(
 
     from .._files import save, save_editable
 
-    check_method(method, numeric, bandwidth, damping)
+    if check_method(method, numeric, bandwidth, damping).path:
+        raise InputError(
+            f"a kit or a unit holds one of the core's methods; 'etabus firmware' takes '{method}', if it is C"
+        )
     output = output or Path("out/etabus.fmu" if fmu else "out/kit")
     if fmu != (output.suffix.lower() == ".fmu"):
         raise InputError(f"{output}: " + ("a unit's name must end in .fmu" if fmu else "to write a unit, add --fmu"))

@@ -11,7 +11,7 @@ from .. import _options as options
 from .._terminal import say, say_json, working
 
 if TYPE_CHECKING:
-    from etabus_hil import Board
+    from etabus_hil import Board, CustomFile
 
 
 def firmware(
@@ -26,6 +26,9 @@ def firmware(
         Path | None, options.option("--port", "DIR", "Build for your own board, from this folder's C and memory.ld.")
     ] = None,
     cpu: Annotated[str | None, options.option("--cpu", "NAME", "With --port: m0, m3, m4f, m7f or rv32.")] = None,
+    method: Annotated[
+        str | None, options.option("--method", "FILE", "Build in your own .c file, beside our methods.")
+    ] = None,
     check: Annotated[
         str | None, options.option("--check", "PORT", "Build nothing, but test the device at this port or target.")
     ] = None,
@@ -42,6 +45,7 @@ def firmware(
     Examples:
       etabus firmware --target qemu-stm32f4 -o out/firmware
       etabus firmware --port myboard --cpu m4f --baud 921600
+      etabus firmware --target qemu-stm32f4 --method examples/zero_crossing.c
       etabus firmware --check /dev/ttyACM0
     """
     from etabus.common import InputError, write_files
@@ -54,18 +58,23 @@ def firmware(
     if check is not None:
         from .._contact import report_contact
 
-        options.refuse(context, ("output", "target", "port", "cpu"), "is for building, and does not go with --check")
+        options.refuse(
+            context, ("output", "target", "port", "cpu", "method"), "is for building, and does not go with --check"
+        )
         raise typer.Exit(0 if report_contact(check, link, as_json=as_json) else 1)
     options.refuse(context, ["timeout"], "needs --check")
     boards = _built_in(target) if port is None and cpu is None else _own(port, cpu, target)
     with working("Building the firmware"):
+        custom = _custom(method)
         try:
             built = {
                 output / f"etabus-{name}{path.suffix}": path
                 for name, board in boards.items()
-                for path in build_firmware(board, baud)
+                for path in build_firmware(board, baud, custom)
             }
         except DeviceError as error:
+            if error.kind == "method":
+                raise InputError(str(error)) from None
             if error.kind == "build" and (port or "#error" in str(error)):  # that is how a port refuses a baud rate
                 raise InputError(f"{port}: {error}" if port else str(error)) from None
             raise
@@ -77,6 +86,19 @@ def firmware(
         say_json({"baud": baud, "files": [str(path) for path in built]})
     else:
         say(*(f"wrote {path} ({source.stat().st_size:,} bytes)" for path, source in built.items()))
+
+
+def _custom(method: str | None) -> CustomFile | None:
+    """Every image has the core's own methods, so those add nothing."""
+    if method is None:
+        return None
+    from etabus.common import InputError
+    from etabus.core import find_method, load_program
+
+    found = find_method(method)
+    if found.family == "annex" or (found.path and found.path.suffix != ".c"):
+        raise InputError(f"{method}: only a method in C can go into firmware")
+    return load_program(found.path).c if found.path else None
 
 
 def _built_in(targets: list[str] | None) -> dict[str, Board]:

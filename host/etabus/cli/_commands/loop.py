@@ -55,7 +55,6 @@ def loop(
       etabus loop fast-response --delay 0.02
     """
     with working("Running the loops", progress) as advance:
-        from etabus.core import SAMPLED_PLL
         from etabus.loop import Rig, compare_loops, format_run
         from etabus.report.loop import render_loop
 
@@ -63,7 +62,7 @@ def loop(
         from .._loop import keeping_run, show
 
         pmu_class = pmu_class and pmu_class.upper()
-        waveform = sampling.waveform(context, implied=pmu_class is not None or choice.method == SAMPLED_PLL)
+        waveform = sampling.waveform(context, implied=pmu_class is not None or choice.setup().needs_samples)
         usual_noise = options.SAMPLE_NOISE if waveform else options.NOISE
         chain = flaws.chain(usual_noise if noise is None else noise, window, seed)
         rig = Rig(at=at, rate=rate, chain=chain, waveform=waveform, pmu_class=pmu_class, delay_s=delay)

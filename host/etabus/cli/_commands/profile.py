@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 @dataclasses.dataclass(kw_only=True)
 class _Choice(groups.Choice):
     method: Annotated[
-        str, options.option("--method", "NAME", "eta, local, srf-pll or lag-pll; with --class also ddsrf-pll.")
+        str,
+        options.option(
+            "--method", "NAME", "eta, local, srf-pll, lag-pll, ddsrf-pll, zero-crossing, or your own .c file."
+        ),
     ] = "eta"
 
 
@@ -63,6 +66,7 @@ def profile(
       etabus profile --target qemu-m4f -o out/profile
       etabus profile --target qemu-m4f --class P --neighbors 0
       etabus profile --target qemu-m0 --numeric fixed --baseline profile.json
+      etabus profile --target qemu-m4f --method examples/zero_crossing.c
     """
     with working("Profiling", progress) as advance:
         from etabus import profile as study
@@ -72,6 +76,9 @@ def profile(
 
         from .._files import save
 
+        setup = choice.setup()
+        if pmu_class is None and setup.is_file and setup.needs_samples:
+            pmu_class = "P"
         for unused, names, reason in (
             (pmu_class is None, ["samples_a_cycle"], "needs --class"),
             (baseline is None, ["tolerance"], "needs --baseline"),
@@ -92,7 +99,6 @@ def profile(
             pmu_class=pmu_class and pmu_class.upper(),
             samples_a_cycle=samples_a_cycle,
         )
-        setup = choice.setup()
         link = serial.link()
         held = study.Baseline.read(baseline, bench, setup) if baseline else None
         result = study.profile(bench, setup, alone=alone, round_trips=round_trips, link=link, progress=advance)

@@ -19,6 +19,10 @@ if TYPE_CHECKING:
 def sweep(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A TOML file that says what to vary.")],
     output: options.Folder = Path("out/sweep"),
+    method: Annotated[
+        list[str] | None,
+        options.option("--method", "NAME", "Add a method, such as your own .c or .py file; repeat it for more."),
+    ] = None,
     jobs: Annotated[int | None, options.option("--jobs", "N", "Local processes; by default one a CPU.", "-j")] = None,
     scheduler: Annotated[
         str | None, options.option("--scheduler", "ADDRESS", "Run on this Dask cluster, such as tcp://10.0.0.5:8786.")
@@ -44,7 +48,7 @@ def sweep(
     try:
         with working("Sweeping", progress) as advance:
             results = run_sweep(
-                load_sweep(file),
+                load_sweep(file, method or ()),
                 table,
                 jobs=jobs,
                 scheduler=scheduler,

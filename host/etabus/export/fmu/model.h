@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-#include "chain.h"
+#include "etabus/detail/chain/chain.h"
 #include "variables.h"
 
 /* It points into itself, so a copy is of use only once it is put back in the same place. */

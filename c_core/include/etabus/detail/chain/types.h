@@ -23,6 +23,7 @@ typedef struct {
         } late;
     } room;
     NAME(frame) frame;
+    chain_custom *custom;
     uint32_t parts;
     uint32_t status;      /* of the last estimate */
     etabus_decision seen; /* all that the elements did since the last row was due */

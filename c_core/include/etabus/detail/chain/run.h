@@ -1,4 +1,4 @@
-/* The functions of chain.h for one number format. chain.c includes this twice. */
+/* The functions of chain.h for one number format. code.h includes this twice. */
 
 static etabus_error CHAIN(design)(CHAIN(state) * self, const chain_settings *settings)
 {
@@ -33,21 +33,9 @@ static etabus_error CHAIN(move_in)(CHAIN(state) * self)
     return ETABUS_OK;
 }
 
-etabus_error CHAIN(configure)(CHAIN(state) * self, const chain_settings *settings)
+/* Only the user's method can refuse, once the rest is configured. */
+static etabus_error CHAIN(start)(CHAIN(state) * self)
 {
-    self->parts = settings->parts;
-    etabus_error error = CHAIN(design)(self, settings);
-    if (error == ETABUS_OK)
-        error = CHAIN(move_in)(self);
-    if (error != ETABUS_OK)
-        return error;
-    CHAIN(reset)(self);
-    return ETABUS_OK;
-}
-
-void CHAIN(reset)(CHAIN(state) * self)
-{
-    /* None can fail once the chain is configured. */
     (void)NAME(init)(&self->estimator, &self->coefficients);
     (void)CHAIN(move_in)(self);
     if (self->parts & CHAIN_RELAY)
@@ -60,13 +48,51 @@ void CHAIN(reset)(CHAIN(state) * self)
         (void)NAME(machine_init)(&self->machine, &self->machine_coefficients);
     self->status = 0;
     self->seen = (etabus_decision){0};
+    return self->custom ? custom_start(self->custom) : ETABUS_OK;
+}
+
+etabus_error CHAIN(configure)(CHAIN(state) * self, const chain_settings *settings)
+{
+    chain_custom *const custom = settings->custom;
+    if (custom && !CHAIN_FLOAT)
+        return ETABUS_ERROR_METHOD;
+    if (custom && !custom->step && !(custom->sample && (settings->parts & CHAIN_SAMPLER)))
+        return ETABUS_ERROR_CLASS;
+    if (custom && settings->config.branch_count > ETABUS_MAX_BRANCHES)
+        return ETABUS_ERROR_INDEX;
+    self->parts = settings->parts;
+    self->custom = custom;
+    etabus_error error = CHAIN(design)(self, settings);
+    if (error == ETABUS_OK)
+        error = CHAIN(move_in)(self);
+    if (error != ETABUS_OK)
+        return error;
+    if (custom)
+        custom_configure(custom, &settings->config);
+    return CHAIN(start)(self);
+}
+
+void CHAIN(reset)(CHAIN(state) * self)
+{
+    (void)CHAIN(start)(self);
+}
+
+static inline void CHAIN(estimate)(CHAIN(state) * self, const NAME(frame) * frame, NAME(estimate) * estimate)
+{
+#if CHAIN_FLOAT
+    if (self->custom) {
+        custom_frame(self->custom, frame, estimate);
+        return;
+    }
+#endif
+    NAME(step)(&self->estimator, frame, estimate);
 }
 
 void CHAIN(frame)(CHAIN(state) * self, NAME(frame) * frame, CHAIN(row) * row)
 {
     if (self->parts & CHAIN_DEVICE)
         NAME(device_step)(&self->device, frame, self->status);
-    NAME(step)(&self->estimator, frame, &row->estimate);
+    CHAIN(estimate)(self, frame, &row->estimate);
     if (self->parts & CHAIN_DELAY)
         NAME(delay_step)(&self->room.late.delay, frame, &row->estimate);
     self->status = row->estimate.status;
@@ -80,6 +106,10 @@ void CHAIN(frame)(CHAIN(state) * self, NAME(frame) * frame, CHAIN(row) * row)
 
 bool CHAIN(sample)(CHAIN(state) * self, const NAME(sample) * sample, CHAIN(row) * row)
 {
+#if CHAIN_FLOAT
+    if (self->custom)
+        custom_sample(self->custom, sample);
+#endif
     const uint32_t block = self->sampler.block;
     if (!NAME(sampler_step)(&self->sampler, sample, &self->frame))
         return false;
@@ -99,3 +129,4 @@ bool CHAIN(sample)(CHAIN(state) * self, const NAME(sample) * sample, CHAIN(row) 
 
 #undef NAME
 #undef CHAIN
+#undef CHAIN_FLOAT

@@ -1,6 +1,6 @@
 /* The sizes in bytes of a step's records, for a chain with these `parts`. Both ends of the line go by this. */
-#ifndef FIRMWARE_RECORDS_H
-#define FIRMWARE_RECORDS_H
+#ifndef CHAIN_RECORDS_H
+#define CHAIN_RECORDS_H
 
 #include <stddef.h>
 

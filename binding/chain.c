@@ -1,0 +1,1 @@
+#include "etabus/detail/chain/code.h"
