@@ -18,6 +18,7 @@ typedef struct {
     double *rho, *omega, *frequency_hz, *rocof_hz_s, *uncertainty_hz; /* the last is NaN where the core gives 0 */
     uint8_t *status;
     double *phasor;      /* pairs; null without samples */
+    bool *own_phasor;    /* whether it is the user's method's; null without both */
     uint32_t *decisions; /* picked up, tripped and blocked for each row; null without elements */
     double *gamma;       /* pairs, NaN for unknown; null without exponents */
     double *rotor_hz;    /* null without a machine */

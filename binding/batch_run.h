@@ -64,6 +64,8 @@ static inline void NAME(store)(const CHAIN(row) * result, const batch *columns, 
         columns->phasor[2 * row] = NAME(decode)(result->phasor.re, ETABUS_Q_VOLTAGE);
         columns->phasor[2 * row + 1] = NAME(decode)(result->phasor.im, ETABUS_Q_VOLTAGE);
     }
+    if (columns->own_phasor)
+        columns->own_phasor[row] = (estimate->status & CHAIN_OWN_PHASOR) != 0;
     if (columns->decisions) {
         columns->decisions[3 * row] = result->decision.picked_up;
         columns->decisions[3 * row + 1] = result->decision.tripped;

@@ -2,8 +2,9 @@
 
 Four times a cycle, three cycles of the voltage's space vector go through a Hann window. The frequency follows from the
 sizes of the highest bin and of the two beside it. Unbalance, or a single phase, adds a tone at minus that frequency,
-whose leakage is worked out and taken off. A result that does not fit those before it is taken for a phase jump, and the
-output is held until that has left the window.
+whose leakage is worked out and taken off. The phasor is that of the tone, in the middle of the window.
+
+A frequency that does not fit those before it is taken for a phase jump, and is held until that has left the window.
 """
 
 import cmath
@@ -28,9 +29,9 @@ class Custom:
 
     def __init__(self, bus: Bus, rate: float) -> None:
         self.channel, self.rate, self.cycle = bus.voltage, rate, rate / bus.nominal_hz
-        self.size = round(CYCLES * self.cycle) - 1  # the window's two ends are zero, and so are left out
-        self.angles = math.tau * np.arange(1, self.size + 1) / (self.size + 1)
-        window = (1 - np.cos(self.angles)) / (self.size + 1)
+        self.size = round(CYCLES * self.cycle)
+        self.angles = math.tau * np.arange(1, self.size + 1) / self.size
+        window = (1 - np.cos(self.angles)) / self.size
         # Row k is bin k, for negative k too.
         self.dft = window * np.exp(-1j * np.outer([*range(BINS + 1), *range(-BINS, 0)], self.angles))
         self.vectors = [0j, 0j]
@@ -38,6 +39,7 @@ class Custom:
         self.results = [bus.nominal_hz] * 2
         self.usual = LEAST_JUMP_HZ
         self.held, self.cause = 4 * CYCLES + 2, Status.SETTLING
+        self.phasor = 0j
         self.answer = Estimate(frequency_hz=bus.nominal_hz, status=Status.SETTLING)
 
     def sample(self, sample: dict[str, tuple[float, float, float]]) -> Estimate:
@@ -59,10 +61,11 @@ class Custom:
         return self.answer
 
     def measure(self) -> float | None:
-        """The frequency in the window, or None if there is too little voltage."""
+        """The frequency in the window, or None if there is too little voltage. This sets the phasor too."""
         spectrum = self.dft @ np.array(self.vectors)
         top = 1 + int(np.abs(spectrum[1:BINS]).argmax())
         if abs(spectrum[top]) < LEAST_VOLTAGE:
+            self.phasor = 0j
             return None
         bins = near = spectrum[top - 1 : top + 2]
         for _ in range(2):
@@ -72,7 +75,11 @@ class Custom:
                 image[-top] * tone[top] - image[top] * tone[-top]
             )
             bins = near - size * image[top - 1 : top + 2]
-        return (top + self.offset(bins)) * self.rate / (self.size + 1)
+        place, back = top + self.offset(bins), self.delay_cycles * self.cycle
+        size = bins[1] / (self.dft[top] @ np.exp(1j * place * self.angles))
+        turns = place * (1 - back / self.size) - (self.taken - back) / self.cycle
+        self.phasor = complex(size) * cmath.exp(1j * math.tau * turns)
+        return place * self.rate / self.size
 
     @staticmethod
     def offset(bins: np.ndarray) -> float:
@@ -83,7 +90,7 @@ class Custom:
     def report(self, hz: float | None) -> None:
         if hz is None:
             self.hold(4 * CYCLES, Status.SETTLING)
-            self.answer = Estimate(frequency_hz=self.answer.frequency_hz, status=Status.LOW_VOLTAGE)
+            self.answer = Estimate(frequency_hz=self.answer.frequency_hz, status=Status.LOW_VOLTAGE, phasor=0j)
             return
         surprise = abs(hz - 2 * self.results[1] + self.results[0])
         if surprise > LEAST_JUMP_HZ + USUAL_TIMES * self.usual:
@@ -93,9 +100,9 @@ class Custom:
         self.results = [self.results[1], hz]
         if self.held:
             self.held -= 1
-            self.answer = Estimate(frequency_hz=self.answer.frequency_hz, status=self.cause)
+            self.answer = Estimate(frequency_hz=self.answer.frequency_hz, status=self.cause, phasor=self.phasor)
         else:
-            self.answer = Estimate(frequency_hz=hz)
+            self.answer = Estimate(frequency_hz=hz, phasor=self.phasor)
 
     def hold(self, rows: int, cause: Status) -> None:
         self.held, self.cause = rows, cause

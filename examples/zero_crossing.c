@@ -22,7 +22,7 @@
 #define TURN        6.2831853F
 
 /* Half of a period, half of the mean, half of the time between crossings, and the filter. */
-const float etabus_custom_delay_cycles = 1.18F;
+const float etabus_custom_delay_cycles = 1.16F;
 
 typedef struct {
     float in[2], out[2]; /* the filter's last two */
@@ -38,7 +38,7 @@ static struct {
     float rate, nominal_hz;
     float gain, feedback[2];
     phase phases[PHASES];
-    lane lanes[LANES];
+    lane lanes[PHASES][2];
     float recent[LANES]; /* the last periods, in Hz */
     unsigned next;
     float hz, step;     /* the output, and its turn in a sample */
@@ -109,7 +109,8 @@ static void take(phase *own, lane *lanes, float value)
     const float before = own->out[0];
     const float now =
         my.gain * (value + 2 * own->in[0] + own->in[1]) - my.feedback[0] * before - my.feedback[1] * own->out[1];
-    *own = (phase){{value, own->in[0]}, {now, before}, fmaxf(own->peak, fabsf(before))};
+    const float peak = fabsf(before) > own->peak ? fabsf(before) : own->peak;
+    *own = (phase){{value, own->in[0]}, {now, before}, peak};
     lanes[0].age++;
     lanes[1].age++;
     if ((now < 0) == (before < 0))
@@ -129,12 +130,13 @@ void etabus_custom_sample(const etabus_sample_f32 *sample, etabus_estimate_f32 *
     my.lost = valid ? 0 : my.lost + 1;
     for (int k = 0; k < PHASES; k++) {
         phase *const own = &my.phases[k];
-        take(own, &my.lanes[2 * k], valid ? values[k] : 2 * cosf(my.step) * own->in[0] - own->in[1]);
+        take(own, my.lanes[k], valid ? values[k] : 2 * cosf(my.step) * own->in[0] - own->in[1]);
     }
     const bool dead = ++my.quiet * my.hz > 1.5F * my.rate;
     if (dead || my.lost * my.hz > LOST_CYCLES * my.rate)
         hold(3, ETABUS_SETTLING);
     estimate->frequency_hz = my.hz;
     estimate->status = dead ? ETABUS_LOW_VOLTAGE : my.cause;
-    my.held -= my.held > 0;
+    if (my.held > 0)
+        my.held--;
 }

@@ -78,8 +78,8 @@ class CustomFile:
             if error.kind != "build" or "did not build" not in str(error):
                 raise
             cause = str(error).removeprefix("the C did not build: ").rpartition("ld: ")[2]
-            if re.search(r"undefined reference to .(_[a-z]+|stdout|stderr|__heap_\w+)'", cause):
-                cause += "; a board has no files, console or heap"
+            if found := re.search(r"undefined reference to .(_[a-z]+|stdout|stderr|__heap_\w+)'", cause):
+                cause = f"{found[0]}; a board has no files, console or heap"
             whole = f"{self.as_written(next(iter(self.files)))}: does not build: {cause}"
             raise DeviceError(self.as_written(cause) or whole, "method") from None
 

@@ -28,7 +28,7 @@ def test_compare_goes_on_without_a_compiler(etabus, monkeypatch):
 
 
 def test_conform_judges_a_file(etabus):
-    assert etabus("conform --quick --samples-a-cycle 16 --test ramp --test latency --method ipdft").status == 0
+    assert etabus("conform --quick --samples-a-cycle 16 --test ramp --test phase-step --method ipdft").status == 0
 
 
 def test_loop_names_the_run_by_the_file_and_trips_on_it(etabus, mine):

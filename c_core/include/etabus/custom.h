@@ -22,7 +22,8 @@ etabus_error etabus_custom_init(const etabus_config *config);
  * not marked valid.
  *
  * The estimate is as the last call left it, but with no status flag; at first it is all zero, at nominal frequency.
- * `omega` follows from the frequency, and so does `rocof_hz_s` until you set it. `voltage` is not read. */
+ * `omega` follows from the frequency, and so does `rocof_hz_s` until you set it. The step on samples may give its
+ * own phasor as `voltage`, in the form of sampler.h. */
 void etabus_custom_step(const etabus_frame_f32 *frame, etabus_estimate_f32 *estimate);
 void etabus_custom_sample(const etabus_sample_f32 *sample, etabus_estimate_f32 *estimate);
 

@@ -41,6 +41,7 @@ class Columns:
         self.values = np.empty((len(OUTPUTS), self.rows))
         self.status = np.empty(self.rows, np.uint8)
         self.phasor = np.empty(self.rows, np.complex128) if design.pace else None
+        self.own_phasor = np.empty(self.rows, np.bool_) if design.pace and design.program else None
         self.decisions = np.zeros((self.rows, len(DECISIONS)), np.uint32) if design.element_names else None
         self.gamma = np.empty((self.rows, len(EXPONENTS))) if design.parts.exponents else None
         self.rotor_hz = np.empty(self.rows) if design.parts.machine else None
@@ -58,6 +59,7 @@ class Columns:
                 "breaker_neighbors": [neighbors for _, _, neighbors in switched],
                 "lost": _pointer(lost),
                 "phasor": _pointer(self.phasor),
+                "own_phasor": _pointer(self.own_phasor),
                 "decisions": _pointer(self.decisions),
                 "gamma": _pointer(self.gamma),
                 "rotor_hz": _pointer(self.rotor_hz),
@@ -69,7 +71,8 @@ class Columns:
 
     def outputs(self) -> list[NDArray[Any]]:
         """The arrays that any method fills, each with the rows on its first axis."""
-        return [each for each in (self.values.T, self.status, self.phasor, self.decisions) if each is not None]
+        arrays = (self.values.T, self.status, self.phasor, self.own_phasor, self.decisions)
+        return [each for each in arrays if each is not None]
 
 
 def named(mask: int, names: tuple[str, ...]) -> tuple[str, ...]:

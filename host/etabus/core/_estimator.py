@@ -42,6 +42,7 @@ class Estimate:
 
     `uncertainty_hz` is one standard deviation of the error of `frequency_hz`, and NaN for a method that gives none.
     `pickup`, `trip` and `blocked` name relay elements. The rest are None without their part, or while unknown.
+    `phasor` is for a user's step on samples to give.
     """
 
     rho: float = 0.0
@@ -57,6 +58,7 @@ class Estimate:
     rotor_hz: float | None = None
     rotor_status: Status | None = None
     uncertainty_hz: float = math.nan
+    phasor: complex | None = None
 
 
 def _exclusive(method: Callable[Concatenate[Estimator, _P], _T]) -> Callable[Concatenate[Estimator, _P], _T]:
@@ -238,11 +240,12 @@ def _estimates(
         texts = np.array([str(Status(code)) for code in codes.tolist()], object)
         extras |= {"rotor_hz": columns.rotor_hz[:rows], "rotor_status": texts[places]}
     phasor = None if columns.phasor is None else columns.phasor[:rows]
-    if plan.program and phasor is not None and t_stamp is not None:
-        # The rows stand for the time that the file states. The front end's phasor is turned on to that time.
+    if plan.program and phasor is not None and t_stamp is not None and columns.own_phasor is not None:
+        # The rows stand for the time that the file states. A phasor of the front end is turned to that time.
         own = t_stamp if plan.program.step_on(samples=True) == "step" else t - lookahead_s
         own = own - plan.program.delay_cycles / plan.configuration.nominal_hz
-        phasor, t_stamp = phasor * np.exp(1j * columns.values[1, :rows] * (own - t_stamp)[:rows]), own
+        turn = np.where(columns.own_phasor[:rows], 0, columns.values[1, :rows] * (own - t_stamp)[:rows])
+        phasor, t_stamp = phasor * np.exp(1j * turn), own
     return Estimates(
         t=t[:rows],
         t_stamp=None if t_stamp is None else t_stamp[:rows],

@@ -161,6 +161,8 @@ def _put(answer: object, estimate: Any) -> bool:  # noqa: ANN401
         estimate.rho, estimate.frequency_hz, estimate.rocof_hz_s = answer.rho, answer.frequency_hz, answer.rocof_hz_s
         estimate.uncertainty_hz = 0 if math.isnan(answer.uncertainty_hz) else answer.uncertainty_hz
         estimate.status = answer.status
+        if answer.phasor is not None:
+            estimate.voltage = (answer.phasor.real, answer.phasor.imag)
         return True
     if isinstance(answer, np.ndarray) and not answer.ndim:
         answer = answer.item()

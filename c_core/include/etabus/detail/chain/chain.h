@@ -33,8 +33,9 @@ enum {
     CHAIN_CUSTOM = 64
 };
 
-/* A status flag beside those of etabus.h: the user's method gave NaN or an infinity. */
-#define CHAIN_NOT_FINITE 0x80U
+/* Status flags beside those of etabus.h, for the user's method. */
+#define CHAIN_NOT_FINITE 0x080U /* it gave NaN or an infinity */
+#define CHAIN_OWN_PHASOR 0x100U /* the row's phasor is its own, and not the front end's */
 
 /* A method from the user's file, in float only. Set the functions of etabus/custom.h that it has. */
 typedef struct {
@@ -45,6 +46,7 @@ typedef struct {
     etabus_config config;
     etabus_branch branches[ETABUS_MAX_BRANCHES];
     etabus_estimate_f32 given, last; /* as the method left it, and as it was passed on */
+    etabus_complex_f32 phasor;
     float frame_rate;
     uint32_t calls; /* of a step since the start, by which the host tells a slow method from one that hangs */
     bool sampled, gives_rocof;

@@ -57,6 +57,11 @@ static inline float custom_bounded(float value, uint32_t *status)
     return value > 0 ? CUSTOM_MOST : -CUSTOM_MOST;
 }
 
+static inline bool custom_is_set(float value)
+{
+    return value < 0 || value > 0;
+}
+
 /* The smoothed slope of the trusted frequencies. */
 static inline float custom_slope(const chain_custom *self, const etabus_estimate_f32 *next)
 {
@@ -86,7 +91,12 @@ static inline void custom_frame(chain_custom *self, const etabus_frame_f32 *fram
     next.rocof_hz_s = custom_bounded(given->rocof_hz_s, &next.status);
     next.omega = CUSTOM_TURN * (next.frequency_hz - self->config.nominal_hz);
     next.voltage = frame->voltage_valid ? frame->voltage : self->last.voltage;
-    self->gives_rocof = self->gives_rocof || next.rocof_hz_s < 0 || next.rocof_hz_s > 0;
+    if (self->config.pmu_class != ETABUS_CLASS_NONE) {
+        self->phasor.re = custom_bounded(given->voltage.re, &next.status);
+        self->phasor.im = custom_bounded(given->voltage.im, &next.status);
+        next.status |= custom_is_set(self->phasor.re) || custom_is_set(self->phasor.im) ? CHAIN_OWN_PHASOR : 0;
+    }
+    self->gives_rocof = self->gives_rocof || custom_is_set(next.rocof_hz_s);
     if (!self->gives_rocof)
         next.rocof_hz_s = custom_slope(self, &next);
     *estimate = self->last = next;

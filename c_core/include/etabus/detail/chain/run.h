@@ -124,6 +124,10 @@ bool CHAIN(sample)(CHAIN(state) * self, const NAME(sample) * sample, CHAIN(row) 
     }
     if (due)
         row->phasor = NAME(sampler_phasor)(&self->sampler, &self->frame, &row->estimate);
+#if CHAIN_FLOAT
+    if (self->custom && (row->estimate.status & CHAIN_OWN_PHASOR))
+        row->phasor = self->custom->phasor;
+#endif
     return due;
 }
 
