@@ -156,7 +156,7 @@ def test_every_part_on_samples_in_fixed_point_built_from_its_sources_alone(tmp_p
     tool("cmake")
     monkeypatch.setenv("CC", "absent")
     bus = equipped()
-    plan = design(bus, 1080, "eta", "fixed", None, None, "P", exponents=True)
+    plan = design(bus, 1100, "eta", "fixed", None, None, "P", exponents=True)
     made = make_fmu(bus, plan, "all", "")
     monkeypatch.delenv("CC")
     (tmp_path / "all.fmu").write_bytes(made.content)
@@ -165,9 +165,9 @@ def test_every_part_on_samples_in_fixed_point_built_from_its_sources_alone(tmp_p
     built = Path(shutil.make_archive(tmp_path / "built", "zip", folder))
 
     channels = stimulus(plan)
-    t = np.arange(len(channels["V"])) / 1080
-    record = Samples(t=t, rate=1080, channels=channels | {"CB": np.ones(len(t))})
-    expected = Estimator(bus, 1080, numeric="fixed", pmu_class="P", exponents=True).run(record)
+    t = np.arange(len(channels["V"])) / 1100
+    record = Samples(t=t, rate=1100, channels=channels | {"CB": np.ones(len(t))})
+    expected = Estimator(bus, 1100, numeric="fixed", pmu_class="P", exponents=True).run(record)
     with started(built, tmp_path / "run") as instance:
         found = drive(instance, record)
     assert (made.platforms, list(found)) == ([], made.outputs)

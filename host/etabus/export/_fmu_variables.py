@@ -87,7 +87,8 @@ class Variables:
             "NOMINAL_HZ": float(wanted.nominal_hz),
             "RATE": float(wanted.rate),
             "STEP_TEXT": f'"1/{wanted.rate:.10g} s"',
-            "SAMPLES_A_CYCLE": design.pace.per_cycle if design.pace else 0,
+            "SAMPLES": design.pace.per_cycle.numerator if design.pace else 0,
+            "CYCLES": design.pace.per_cycle.denominator if design.pace else 0,  # that hold so many samples
             "DELAY_S": (design.pace and design.pace.delay_s) or 0.0,
             "EXPONENTS": int(wanted.exponents),
             "MACHINE": int(wanted.machine is not None),

@@ -34,7 +34,11 @@ def stimulus(design: Design) -> dict[str, Reals]:
     random = np.random.default_rng(0)
     channels = {}
     for name, phasor in phasors.items():
-        clean = _phases(phasor, design.pace.per_cycle) if design.pace else np.stack([phasor.real, phasor.imag], axis=1)
+        clean = (
+            _phases(phasor, float(design.pace.per_cycle))
+            if design.pace
+            else np.stack([phasor.real, phasor.imag], axis=1)
+        )
         channels[name] = clean + wanted.noise * random.normal(size=clean.shape)
         channels[name][steps * 19 // 20] = math.nan
     channels[wiring.voltage][steps * 9 // 10 :][:2] = math.nan
@@ -46,7 +50,8 @@ def _voltage(design: Design) -> Phasors:
     seconds = _SECONDS_WITH_PARTS if wanted.exponents or wanted.elements else _SECONDS
     if design.pace:
         cycles = _CYCLES[wanted.pmu_class] * (2 if wanted.elements else 1)
-        steps = design.pace.per_cycle * max(cycles, round(seconds * wanted.nominal_hz) if wanted.exponents else 0)
+        cycles = max(cycles, round(seconds * wanted.nominal_hz) if wanted.exponents else 0)
+        steps = math.ceil(design.pace.per_cycle * cycles)
     else:
         steps = min(max(round(seconds * wanted.rate), _FEWEST), _MOST)
     share = np.arange(steps) / steps
@@ -63,6 +68,6 @@ def _reach(design: Design, kind: int) -> float:
     return 1 + min((abs(each[1] - wanted.nominal_hz) for each in wanted.elements if each[0] == kind), default=0)
 
 
-def _phases(phasor: Phasors, per_cycle: int) -> Reals:
+def _phases(phasor: Phasors, per_cycle: float) -> Reals:
     turns = np.arange(len(phasor))[:, None] / per_cycle - np.arange(3) / 3
     return np.asarray(math.sqrt(2) * (phasor[:, None] * np.exp(1j * math.tau * turns)).real)

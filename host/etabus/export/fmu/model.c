@@ -51,9 +51,10 @@ static void connect_inputs(batch *row, const double *reals)
 static bool stamp_row(model *self)
 {
     const double t = self->start_s + (double)self->steps / MODEL_RATE;
-#if MODEL_SAMPLES_A_CYCLE
-    const int64_t row = self->steps * ETABUS_FRAMES_A_CYCLE / MODEL_SAMPLES_A_CYCLE;
-    if (self->steps * ETABUS_FRAMES_A_CYCLE - row * MODEL_SAMPLES_A_CYCLE >= ETABUS_FRAMES_A_CYCLE)
+#if MODEL_SAMPLES
+    const int64_t quarters = (int64_t)ETABUS_FRAMES_A_CYCLE * MODEL_CYCLES;
+    const int64_t row = self->steps * quarters / MODEL_SAMPLES;
+    if (self->steps * quarters - row * MODEL_SAMPLES >= quarters)
         return false;
     const double due_s = self->start_s + (double)row / (ETABUS_FRAMES_A_CYCLE * MODEL_NOMINAL_HZ);
     self->reals[REAL_t_stamp] = MODEL_DELAY_S > 0 ? due_s - MODEL_DELAY_S : t;
@@ -74,14 +75,14 @@ static void step(model *self, const double *inputs)
         .rocof_hz_s = &out[REAL_rocof_hz_s],
         .uncertainty_hz = &out[REAL_uncertainty_hz],
         .status = &status,
-        .phasor = MODEL_SAMPLES_A_CYCLE ? phasor : NULL,
+        .phasor = MODEL_SAMPLES ? phasor : NULL,
         .decisions = decisions,
         .gamma = MODEL_EXPONENTS ? &out[REAL_gamma_p] : NULL, /* and gamma_q after it */
         .rotor_hz = MODEL_MACHINE ? &out[REAL_rotor_hz] : NULL,
         .rotor_status = &rotor_status,
     };
     connect_inputs(&row, inputs);
-    (MODEL_SAMPLES_A_CYCLE ? MODEL_NUMERIC(batch_run_samples) : MODEL_NUMERIC(batch_run))(&self->chain, &row, 1);
+    (MODEL_SAMPLES ? MODEL_NUMERIC(batch_run_samples) : MODEL_NUMERIC(batch_run))(&self->chain, &row, 1);
     if (stamp_row(self)) {
         out[REAL_v_mag] = hypot(phasor[0], phasor[1]);
         out[REAL_v_deg] = atan2(phasor[1], phasor[0]) * DEGREES_A_RADIAN;
@@ -97,7 +98,7 @@ static void step(model *self, const double *inputs)
 /* Inputs that were held over several steps would read as a frequency of exactly nominal, so they count as missing. */
 static void lose(model *self, int64_t steps)
 {
-    const int64_t most = (int64_t)(MOST_LOST_S * MODEL_RATE), cycle = MODEL_SAMPLES_A_CYCLE ? MODEL_SAMPLES_A_CYCLE : 1;
+    const int64_t most = (int64_t)(MOST_LOST_S * MODEL_RATE), cycle = MODEL_SAMPLES ? MODEL_SAMPLES : 1;
     const int64_t skipped = steps > most ? (steps - most) / cycle * cycle : 0;
     double missing[MODEL_REALS];
     for (size_t k = 0; k < MODEL_REALS; k++)
