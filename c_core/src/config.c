@@ -56,6 +56,9 @@ const char *etabus_error_text(etabus_error error)
         return "a machine needs a method that is no PLL, and an impedance with x above 0 and no part past 100 pu";
     case ETABUS_ERROR_DELAY:
         return "a neighbor's delay must be from 0 to 0.2 s, for the method eta on phasors with measured currents";
+    case ETABUS_ERROR_ADC:
+        return "an ADC needs a known wiring, offsets within its counts, and gains from 1e-6 to 0.02 pu a count, "
+               "or to 1 for a current";
     case ETABUS_ERROR_HISTORY:
         return "the history has too little room for the longest delay at this rate";
     case ETABUS_ERROR_COMPILER:

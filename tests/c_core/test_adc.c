@@ -123,7 +123,7 @@ static void bad_settings_are_refused_and_change_nothing(void)
     CHECK(NAME(adc_design)(&coefficients, &good) == ETABUS_OK);
     const NAME(adc_coefficients) before = coefficients;
     for (size_t k = 0; k < sizeof bad / sizeof *bad; k++) {
-        CHECK(NAME(adc_design)(&coefficients, &bad[k]) == ETABUS_ERROR_RANGE);
+        CHECK(NAME(adc_design)(&coefficients, &bad[k]) == ETABUS_ERROR_ADC);
         CHECK(memcmp(&coefficients, &before, sizeof before) == 0);
     }
 }

@@ -41,7 +41,7 @@ typedef struct {
 #define ETABUS_NUMBER     int32_t
 #include "etabus/detail/adc.h"
 
-/* As etabus_design_*. ETABUS_ERROR_RANGE says that the wiring, a gain or an offset is not as above. */
+/* As etabus_design_*. ETABUS_ERROR_ADC says that the wiring, a gain or an offset is not as above. */
 etabus_error etabus_adc_design_f32(etabus_adc_coefficients_f32 *coefficients, const etabus_adc *adc);
 etabus_error etabus_adc_design_q31(etabus_adc_coefficients_q31 *coefficients, const etabus_adc *adc);
 

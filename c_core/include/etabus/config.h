@@ -65,7 +65,8 @@ typedef enum {
     ETABUS_ERROR_MACHINE = 18,
     ETABUS_ERROR_DELAY = 19,
     ETABUS_ERROR_HISTORY = 20,
-    ETABUS_ERROR_COMPILER = 21
+    ETABUS_ERROR_COMPILER = 21,
+    ETABUS_ERROR_ADC = 22
 } etabus_error;
 
 typedef struct {

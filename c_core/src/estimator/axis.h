@@ -36,6 +36,12 @@ static INLINE num axis_predict(NAME(axis) * self, const NAME(coefficients) * gai
     return capped(product(middle, gains->period), SPEED + TIME - LOG, EXPECTED_BITS);
 }
 
+/* Third differences overrate noise of high frequency, but noise cannot be far above the innovations that it makes. */
+static INLINE num axis_noise(const NAME(axis) * self, num stated)
+{
+    return most(stated, least(self->noise.learnt, self->motion * (num)GATE_MOTION));
+}
+
 /* The largest innovation that noise and the recent motion explain. A wide bandwidth predicts less well. */
 static INLINE num axis_gate(const NAME(axis) * self, const NAME(tracker_gains) * gains, num noise)
 {
@@ -56,7 +62,8 @@ static INLINE void axis_anchor(NAME(axis) * self, const NAME(coefficients) * gai
 {
     self->accel = share(self->accel, K(ACCEL_KEPT, UNIT));
     self->speed = clamp(add(mul(step, gains->rate, LOG + RATE - SPEED), half_gain(self, gains)), gains->limit);
-    self->residual = self->bias = self->motion = 0;
+    self->residual = self->bias = 0;
+    self->motion = noise;
     self->bandwidth = gains->tracker.widest;
     self->scatter = scatter_of(&gains->tracker, noise, self->bandwidth);
 }
@@ -92,7 +99,6 @@ static INLINE void axis_correct(NAME(axis) * self, const NAME(coefficients) * ga
     self->speed += faster;
     self->accel =
         bounded(self->accel + capped(product(faster, gamma), SPEED + RATE - ACCEL, ACCEL_STEP_BITS), ACCEL_BITS);
-    self->motion += share(magnitude(innovation) - self->motion, gains->tracker.motion_gain);
     adapt(self, &gains->tracker, innovation, noise, most_scatter);
 }
 

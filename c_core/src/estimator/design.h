@@ -124,7 +124,8 @@ static void design_tracker(NAME(tracker_gains) * gains, const timing *times, win
         .window_steps = steps,
         /* A smeared jump bends its course half way through the window, where the gate can see it. */
         .settle_steps = steps_in(larger((float)SETTLE_S, times->window_s / 2), rate, FEWEST_STEPS - 1),
-        .stride_steps = steps > 1 ? steps / 2 : 1,
+        /* Half a window apart the noise is nearly independent. */
+        .stride_steps = (uint32_t)larger(smaller((float)steps / 2, (float)STRIDE_S * rate), 1),
         .stuck_steps = 2 * steps + steps_in((float)RECENT_S, rate, 3 * FEWEST_STEPS),
         .half_period = from_float(period / 2, TIME),
         .widest = K(WIDEST, UNIT),
@@ -133,9 +134,12 @@ static void design_tracker(NAME(tracker_gains) * gains, const timing *times, win
         .gate_gain = from_float(2 / (window.root * window.quarter + 1e-3F), UNIT),
         .noise_gain = steps > 1 ? K(HALF_WINDOW_APART, UNIT) : K(INDEPENDENT, UNIT),
         .motion_gain = from_float(period / (period + (float)SETTLE_S + 2 * times->window_s), UNIT),
+        .settling_gain = from_float(period / (period + (float)SETTLE_S + times->window_s / 2), UNIT),
+        .least_share = ONE,
         .scatter_gain = from_float(smaller(SCATTER_FIT * rate * window.root, 1e6F), COARSE),
         .most_shape = from_float(SLOPE_FIT / window.alike, UNIT),
         .most_scatter = {K(MOST_RAD_S / 16, SPEED), K(MOST_SCATTER, SPEED)}, /* no relay acts on rho */
+        .trusted_scatter = K(MOST_SCATTER * 4 / 3, SPEED), /* with room for the learnt noise to waver */
         .flicker = from_float(larger((float)FLICKER, (float)EVENT_ACCEL * period * period), LOG),
         .calm = from_float((float)CALM_ACCEL * period * period, LOG),
         .event = from_float((float)EVENT_ACCEL * period * period, LOG),
@@ -147,16 +151,17 @@ static void design_sampled(NAME(tracker_gains) * gains, const timing *times)
 {
     const float period = 1 / times->rate;
     gains->ring_steps = times->window_blocks - times->flagged_blocks;
-    gains->settle_steps = ETABUS_FRAMES_A_CYCLE;
+    gains->settle_steps = FEWEST_STEPS;
     gains->widest = K(SAMPLED_WIDEST, UNIT);
     gains->narrowest = K(SAMPLED_NARROWEST, UNIT);
     gains->most_scatter[1] = K(SAMPLED_SCATTER, SPEED);
-    gains->calm = from_float((float)SAMPLED_ACCEL * period * period, LOG);
-    gains->motion_gain = from_float(period / (period + (float)SETTLE_S + times->window_s / 2), UNIT);
-    if (times->pmu_class == ETABUS_CLASS_P) {
-        gains->stride_steps = times->window_blocks / 4;
-        gains->noise_gain = K(QUARTER_WINDOW_APART, UNIT);
-    }
+    if (times->pmu_class == ETABUS_CLASS_M)
+        gains->calm = from_float((float)CALM_ACCEL_M * period * period, LOG);
+    gains->motion_gain = gains->settling_gain;
+    gains->trusted_scatter = K(SAMPLED_TRUSTED, SPEED);
+    gains->least_share = K(SAMPLED_QUIET, UNIT);
+    gains->stride_steps = ETABUS_FRAMES_A_CYCLE / 2;
+    gains->noise_gain = K(QUARTER_WINDOW_APART, UNIT);
 }
 
 static void design_stages(NAME(coefficients) * gains, const etabus_config *config, const timing *times, float noise)

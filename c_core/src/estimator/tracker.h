@@ -51,7 +51,7 @@ static INLINE void predict(NAME(tracker_state) * self, const NAME(coefficients) 
 {
     NAME(axis) *const rho = &self->axis[RHO];
     NAME(axis) *const omega = &self->axis[OMEGA];
-    const cplx noise = {most(self->noise, rho->noise.learnt), most(self->noise, omega->noise.learnt)};
+    const cplx noise = {axis_noise(rho, self->noise), axis_noise(omega, self->noise)};
     expected->step = (cplx){axis_predict(rho, gains), axis_predict(omega, gains)};
     expected->gate = (cplx){axis_gate(rho, &gains->tracker, noise.re), axis_gate(omega, &gains->tracker, noise.im)};
     expected->noise = most(noise.re, noise.im);
@@ -100,23 +100,27 @@ static INLINE outcome follow(NAME(tracker_state) * self, const NAME(coefficients
     const cplx diluted = gap == 0 ? innovation : cscale(innovation, fraction_of(K(1, RATE), K(1, RATE) + built_up));
     const ruling ruled = rule(&self->gate, &gains->tracker, diluted, expected->gate, taken->discontinuity, gap > 0);
     const bool clean = is_clean(self, &gains->tracker);
+    /* While it is tracking, the gate must learn of motion too slowly to follow a smeared jump. */
+    const num motion_gain = self->gate.state == TRACKING ? gains->tracker.motion_gain : gains->tracker.settling_gain;
     self->gap = 0;
     self->noise = taken->noise;
 
     for (int k = 0; k < AXES; k++) {
         NAME(axis) *const axis = &self->axis[k];
-        const num noise = most(taken->quiet, axis->noise.learnt);
+        const num noise = most(share(taken->quiet, gains->tracker.least_share), axis->noise.learnt);
         axis->residual = part_of(innovation, k);
-        if (ruled >= FOLLOW)
+        if (ruled >= FOLLOW) {
+            axis->motion += share(magnitude(part_of(diluted, k)) - axis->motion, motion_gain);
             axis_correct(axis, gains, part_of(diluted, k), noise, gains->tracker.most_scatter[k]);
-        else if (ruled == ANCHOR)
+        } else if (ruled == ANCHOR) {
             axis_anchor(axis, gains, part_of(taken->step, k), noise);
+        }
         noise_add(&axis->noise, part_of(taken->step, k));
         if (self->stride == 0)
             noise_learn(&axis->noise, gains->tracker.noise_gain, noise, clean);
     }
     const bool trusted =
-        self->gate.state == TRACKING && gap <= 1 && self->axis[OMEGA].scatter < K(TRUSTED_SCATTER, SPEED);
+        self->gate.state == TRACKING && gap <= 1 && self->axis[OMEGA].scatter < gains->tracker.trusted_scatter;
     return (outcome){ruled, ruled == COAST ? ETABUS_JUMP : trusted ? 0 : ETABUS_SETTLING};
 }
 

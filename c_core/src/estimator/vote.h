@@ -48,7 +48,7 @@ static INLINE evidence gather(NAME(vote_state) * self, const NAME(vote_gains) * 
 
     const cplx mismatch = cadd(self->mismatch, seen->parting);
     const cplx change = csub(seen->loading, self->loading);
-    const cplx turn = {bounded(mismatch.re, LOG), bounded(mismatch.im, LOG)};
+    const cplx turn = cclamp(mismatch, K(1, LOG));
     const cplx explained = {rough(real_product(seen->loading, turn), LOG),
                             rough(imaginary_product(seen->loading, turn), LOG)};
     const num beside_row = bounded(span(change), LOG);
@@ -68,7 +68,7 @@ static INLINE evidence gather(NAME(vote_state) * self, const NAME(vote_gains) * 
             found.misfit = local_fits ? THE_ROW : LOCAL_VOLTAGE;
     }
 
-    const bool forget = excess > K(2 * DISPUTE_MOST, LOG);
+    const bool forget = excess + span(seen->parting) > K(2 * DISPUTE_MOST, LOG);
     self->mismatch = forget ? (cplx){0, 0} : cscale(mismatch, ONE - gains->fading);
     self->loading = forget ? seen->loading : cadd(self->loading, cscale(change, gains->fading));
     self->usual += share(least(beside_row, beside_local) - self->usual, gains->fading);

@@ -32,7 +32,7 @@ etabus_error NAME(adc_design)(NAME(adc_coefficients) * coefficients, const etabu
         return ETABUS_ERROR_NULL;
     const uint32_t inputs = inputs_of(adc->wiring);
     if (inputs == 0)
-        return ETABUS_ERROR_RANGE;
+        return ETABUS_ERROR_ADC;
 
     const float most_gain = adc->is_current ? MOST_CURRENT_GAIN : MOST_VOLTAGE_GAIN;
     const int format = (adc->is_current ? AMP : VOLT) + FINER;
@@ -42,7 +42,7 @@ etabus_error NAME(adc_design)(NAME(adc_coefficients) * coefficients, const etabu
         const float strength = gain < 0 ? -gain : gain;
         const float offset = adc->input[k].offset + (float)gains.sign_bit;
         if (!(strength >= LEAST_GAIN && strength <= most_gain && offset >= 0 && offset <= LAST_COUNT))
-            return ETABUS_ERROR_RANGE;
+            return ETABUS_ERROR_ADC;
         gains.offset[k] = from_float(offset, COUNTS);
         gains.gain[k] = from_float(adc->wiring == ETABUS_LINE_TO_LINE ? gain / 3 : gain, format);
     }

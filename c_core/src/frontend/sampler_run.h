@@ -57,6 +57,8 @@ static INLINE bool close_voltages(NAME(sampler) * self, num late)
         const cplx guide = guided ? (cplx){0, 0} : guide_of(channel->blocks);
         if (is_guide(channel, guide)) {
             guided = true;
+            self->survey.age = k == self->guide ? self->survey.age : 0;
+            self->guide = k;
             edge = survey_block(&self->survey, &guide);
         }
     }

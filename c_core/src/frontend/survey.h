@@ -52,7 +52,8 @@ static INLINE void find_tone(NAME(survey) * self, cplx ripple, bool growing)
                      self->usual > share(share(turn, K(LEAST_TONE, UNIT)), lenience);
 }
 
-/* Take the guide's phasor. Returns whether an edge has begun. */
+/* Take the guide's phasor. Returns whether there is an edge: one that does not follow another at once, or a swelling
+ * tone. */
 static APART bool survey_block(NAME(survey) * self, const cplx *guide)
 {
     const cplx step = log_step(guide, &self->guide);
@@ -61,22 +62,26 @@ static APART bool survey_block(NAME(survey) * self, const cplx *guide)
     const bool learnt = self->age > 2 + ETABUS_FRAMES_A_CYCLE;
     const num height = size(ripple);
     const bool begins = learnt && self->edge <= 1 && height > edge;
+    const bool swelling =
+        self->has_tone && height - self->usual > share(height, K(SWELLING, UNIT)) + K(LEAST_EDGE, LOG);
     self->lasting = begins ? self->edge == 1 : self->lasting;
     self->edge = begins ? EDGE_BLOCKS : self->edge - (self->edge > 0 ? 1U : 0U);
     copy(&self->guide, guide);
     self->step = step;
+    /* A tone shakes the offset, which places the notch. */
+    const num gain = self->has_tone ? K(TONE_GAIN, UNIT) : K(SURVEY_GAIN, UNIT);
     if (self->age >= 2) {
         /* One edge teaches nothing of what is usual. If the next follows at once, it is distortion that lasts. */
         if (self->edge == 0 || self->lasting)
             self->usual = usual_after(self->usual, learnt ? least(height, edge) : height);
         find_tone(self, ripple, height > self->usual);
-        self->trend = cwrap(cadd(self->trend, cscale(cclamp(ripple, edge), K(SURVEY_GAIN, UNIT))));
+        self->trend = cwrap(cadd(self->trend, cscale(cclamp(ripple, edge), gain)));
     }
     if (self->age > 0 && self->edge == 0)
-        self->offset = wrap(self->offset + share(wrap(step.im - self->offset), learnt ? K(SURVEY_GAIN, UNIT) : ONE));
+        self->offset = wrap(self->offset + share(wrap(step.im - self->offset), learnt ? gain : ONE));
     self->offset = wrap(self->offset + self->trend.im);
     self->age += self->age < OLDEST ? 1U : 0U;
-    return begins;
+    return (begins && !self->lasting) || swelling;
 }
 
 /* With no live voltage there is nothing to follow. */

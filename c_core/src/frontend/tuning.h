@@ -21,14 +21,18 @@
 #define SAMPLED_NARROWEST 0.22  /* of the rate: what the standard's ramp and modulation tests need */
 #define SAMPLED_WIDEST    0.6   /* of the rate: the filter passes nothing faster */
 #define SAMPLED_SCATTER   0.035 /* rad/s, or 6 mHz: a relay's pick-up is stated to 5 or 10 */
-#define SAMPLED_ACCEL     15.0  /* rad/s^2 that never trip the gate: that of the standard's modulation test */
+#define SAMPLED_TRUSTED   0.15  /* rad/s in a trusted row, whose dead band is then 50 mHz: an arc is noisy */
+#define SAMPLED_QUIET     0.4 /* of the stated noise, which is seldom known of a converter: the least that is believed */
+#define CALM_ACCEL_M      70.0 /* rad/s^2 that never trip the gate in class M: most of its modulation test */
 
 /* The survey */
 #define LEAST_GUIDE   0.01  /* pu: what the short filter leaves of a live voltage at the ends of the range */
 #define SURVEY_GAIN   0.16  /* a block: two cycles, over which a tone's ripple averages out */
 #define GROWING_GAIN  0.35  /* the same while the ripple grows, and the past says little of it */
+#define TONE_GAIN     0.06  /* the same for the frequency, once there is a tone */
 #define EDGE          3.0   /* times the usual ripple... */
 #define LEAST_EDGE    1e-3  /* rad: ...and this more, which is a jump of half a degree or a ramp of 6 Hz/s */
+#define SWELLING      0.11  /* a block: a tone that grows faster leaks past its notch, and counts as an edge */
 #define LEAST_TONE    5e-4  /* rad a block of false frequency, or 16 mHz: a weaker tone is left alone */
 #define NEAREST_TONE  0.22  /* rad a block, or 7 Hz: a notch that is nearer would multiply the noise */
 #define STEADY_TONE   0.4   /* of its turn a block: how unevenly a tone may turn. Modulation turns only by halves */

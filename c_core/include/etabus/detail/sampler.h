@@ -60,6 +60,7 @@ typedef struct {
     uint32_t place;                  /* four times how far the next sample is into its block, in the unit of `cycle` */
     uint32_t block;                  /* counts them, and may wrap */
     uint32_t open;                   /* the breakers at the last block's end */
+    uint32_t guide;                  /* the voltage that was last surveyed */
     uint32_t passing;                /* frames that must yet say that there was one */
     bool overrange;                  /* the local voltage's last bad sample was too large */
     ETABUS_NAME(survey) survey;

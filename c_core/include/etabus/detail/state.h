@@ -42,16 +42,18 @@ typedef struct {
 
 typedef struct {
     uint32_t window_steps, ring_steps, settle_steps, stride_steps, stuck_steps;
-    ETABUS_NUMBER half_period;     /* TIME */
-    ETABUS_NUMBER widest;          /* UNIT: the most bandwidth */
-    ETABUS_NUMBER narrowest;       /* UNIT: the least bandwidth */
-    ETABUS_NUMBER bias_gain;       /* UNIT: less than one where the window correlates the noise */
-    ETABUS_NUMBER gate_gain;       /* UNIT: likewise */
-    ETABUS_NUMBER noise_gain;      /* UNIT: from third differences to the noise */
-    ETABUS_NUMBER motion_gain;     /* UNIT, a step */
+    ETABUS_NUMBER half_period;                /* TIME */
+    ETABUS_NUMBER widest;                     /* UNIT: the most bandwidth */
+    ETABUS_NUMBER narrowest;                  /* UNIT: the least bandwidth */
+    ETABUS_NUMBER bias_gain;                  /* UNIT: less than one where the window correlates the noise */
+    ETABUS_NUMBER gate_gain;                  /* UNIT: likewise */
+    ETABUS_NUMBER noise_gain;                 /* UNIT: from third differences to the noise */
+    ETABUS_NUMBER motion_gain, settling_gain; /* UNIT, a step: of the motion, while tracking and before */
+    ETABUS_NUMBER least_share;     /* UNIT: of the stated noise, under which the filters never take it to be */
     ETABUS_NUMBER scatter_gain;    /* COARSE: from noise to the scatter of the speed... */
     ETABUS_NUMBER most_shape;      /* UNIT: ...and the most that the bandwidth makes of that */
     ETABUS_NUMBER most_scatter[2]; /* SPEED: to which the bandwidths of rho and omega may widen */
+    ETABUS_NUMBER trusted_scatter; /* SPEED: the most in a trusted row */
     ETABUS_NUMBER flicker;         /* LOG: `event` for the magnitude */
     ETABUS_NUMBER calm, event;     /* LOG: the innovations that CALM_ACCEL and EVENT_ACCEL make */
 } ETABUS_NAME(tracker_gains);
