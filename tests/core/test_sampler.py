@@ -12,7 +12,7 @@ from hypothesis.extra.numpy import arrays
 from etabus.common import Element, InputError, Record, Samples, Status
 from etabus.core import METHODS, SAMPLED_PLL, Estimator
 from synthetic import LINES, during, flags, make_bus, make_record, turning, worst_mhz
-from waveforms import alone, make_samples, part, run_samples, sample_times
+from waveforms import alone, make_samples, part, run_samples, sample_times, three_phases
 
 PER_CYCLE = [12, 13, 16, 18, 31, 64, 97, 255, 256]
 DELAY_CYCLES = {"P": 1, "M": 4}
@@ -226,3 +226,85 @@ def test_any_samples_give_finite_rows_and_are_forgotten(junk, stretch, per_cycle
     assert np.abs([out.rho, out.omega]).max() <= 400.001
     assert out.trusted[out.t > 3].all()
     assert worst_mhz(out, 0.3, 3) < 20
+
+
+@pytest.mark.parametrize("per_cycle", [16, 32, 80, 256])
+@pytest.mark.parametrize(("count", "damage"), [(1, np.nan), (3, np.nan), (1, 1.0), (2, -0.5), (1, 1e3)])
+def test_a_spike_or_a_few_lost_samples_cost_no_row(numeric, pmu_class, per_cycle, count, damage):
+    t = sample_times(50, per_cycle, 1.5)
+    samples = make_samples(t, 50, turning(t, 0.4), noise=2e-5)
+    for first in range(25 * per_cycle, 70 * per_cycle, 5 * per_cycle + 1):  # at every place in a block
+        samples.channels["V"][first : first + count, 1] += damage
+    out = run_samples(alone(50), samples, pmu_class, numeric=numeric)
+    assert flags(out, 0.4) == {"ok"}
+    assert worst_mhz(out, 0.4, 0.4) < 5
+
+
+@pytest.mark.parametrize("nominal_hz", [50, 60])
+@pytest.mark.parametrize("hz", [10, 20, 35, 65, 70, 80, 90])
+def test_the_size_and_the_blocking_are_right_from_10_to_90_hz(numeric, pmu_class, nominal_hz, hz):
+    t = sample_times(nominal_hz, 32, 1.5)
+    samples = make_samples(t, nominal_hz, 0.6 * turning(t, hz - nominal_hz), noise=2e-5, unbalance=0.002)
+    bus = alone(nominal_hz, elements=(Element(kind="81U", pickup=12),))
+    out = run_samples(bus, samples, pmu_class, numeric=numeric)
+    assert flags(out, 0.8) == {"ok"}
+    assert worst_mhz(out, hz - nominal_hz, 0.8) < 10
+    assert np.abs(out.phasor - 0.6 * turning(out.t_stamp, hz - nominal_hz))[out.t > 0.8].max() < 0.006
+    assert set(out.extras["trip"][out.t > 0.8]) == {"81U" if hz < 12 else ""}
+
+
+def test_a_converter_that_sticks_is_no_frequency(numeric, pmu_class):
+    t = sample_times(50, 32, 2)
+    samples = make_samples(t, 50, turning(t, 0.1), noise=2e-5)
+    samples.channels["V"][1600:] = samples.channels["V"][1600]
+    out = run_samples(alone(50), samples, pmu_class, numeric=numeric)
+    assert np.abs(out.frequency_hz - 50.1)[out.trusted].max() < 0.05
+    assert flags(out, 1.3) == {"low_voltage"}
+
+
+@pytest.mark.parametrize("tone_hz", [12, 25, 38, 62, 75, 130])
+def test_a_tone_of_5_percent_is_notched(numeric, tone_hz):
+    t = sample_times(50, 32, 2)
+    v = turning(t, -0.6) + 0.05 * turning(t, tone_hz - 50)
+    out = run_samples(alone(50), make_samples(t, 50, v, noise=2e-5), numeric=numeric)
+    assert flags(out, 1) == {"ok"}
+    assert worst_mhz(out, -0.6, 1) < 20
+
+
+def test_a_swing_of_the_frequency_alone_is_no_tone(numeric):
+    t = sample_times(50, 32, 2)
+    out = run_samples(alone(50), make_samples(t, 50, np.exp(0.01j * np.sin(16 * np.pi * t))), numeric=numeric)
+    assert flags(out, 1) == {"ok"}
+    assert np.ptp(out.frequency_hz[out.t > 1]) > 0.14  # of 0.16
+
+
+@pytest.mark.parametrize(("nominal_hz", "rate"), [(60, 10_000), (50, 5512.5), (60, 777.7), (16.7, 1000)])
+def test_a_rate_need_not_be_whole_and_rows_keep_their_time(numeric, pmu_class, nominal_hz, rate):
+    t = np.arange(int(150 * rate / nominal_hz)) / rate
+    samples = Samples(t=t, rate=rate, channels={"V": three_phases(t, nominal_hz, turning(t, 0.3), **FLAWS)})
+    estimator = Estimator(alone(nominal_hz), rate, numeric=numeric, pmu_class=pmu_class)
+    pieces = [estimator.run(part(samples, rows)) for rows in (slice(1000), slice(1000, None))]
+    stamps, out = np.concatenate([piece.t_stamp for piece in pieces]), pieces[1]
+    np.testing.assert_allclose(stamps, (np.arange(len(stamps)) / 4 - DELAY_CYCLES[pmu_class]) / nominal_hz, atol=1e-6)
+    assert not out.status[-200:].any()
+    assert np.abs(out.frequency_hz - nominal_hz - 0.3)[-200:].max() < 0.005
+    assert np.abs(out.phasor - turning(out.t_stamp, 0.3))[-200:].max() < 0.002
+
+
+@pytest.mark.parametrize("hz", [-3, 0.2, 3])
+def test_one_phase_gives_its_own_phasor(numeric, pmu_class, hz):
+    t = sample_times(50, 32, 2)
+    phases = three_phases(t, 50, 0.9j * turning(t, hz), harmonics={3: 0.02})
+    out = run_samples(alone(50), Samples(t=t, rate=1600, channels={"V": phases[:, :1]}), pmu_class, numeric=numeric)
+    assert flags(out, 1) == {"ok"}
+    assert worst_mhz(out, hz, 1) < 15
+    assert np.abs(out.phasor - 0.9j * turning(out.t_stamp, hz))[out.t > 1].max() < 0.005
+
+
+def test_jumps_with_no_clean_stretch_between_give_no_false_frequency(numeric):
+    t = sample_times(50, 32, 3)
+    edges = 1 + np.cumsum(np.random.default_rng(1).uniform(0.02, 0.045, 80))
+    v = turning(t, 0.1) * np.exp(0.08j * (np.searchsorted(edges, t) % 2))
+    out = run_samples(alone(50), make_samples(t, 50, v, noise=1e-4), numeric=numeric)
+    assert np.abs(out.frequency_hz - 50.1)[out.trusted].max() < 0.1
+    assert out.trusted[out.t > 2].mean() > 0.5
