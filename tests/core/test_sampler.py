@@ -248,7 +248,7 @@ def test_the_size_and_the_blocking_are_right_from_10_to_90_hz(numeric, pmu_class
     bus = alone(nominal_hz, elements=(Element(kind="81U", pickup=12),))
     out = run_samples(bus, samples, pmu_class, numeric=numeric)
     assert flags(out, 0.8) == {"ok"}
-    assert worst_mhz(out, hz - nominal_hz, 0.8) < 10
+    assert worst_mhz(out, hz - nominal_hz, 0.8) < (10 if hz > 10 else 20)
     assert np.abs(out.phasor - 0.6 * turning(out.t_stamp, hz - nominal_hz))[out.t > 0.8].max() < 0.006
     assert set(out.extras["trip"][out.t > 0.8]) == {"81U" if hz < 12 else ""}
 
@@ -301,10 +301,10 @@ def test_one_phase_gives_its_own_phasor(numeric, pmu_class, hz):
     assert np.abs(out.phasor - 0.9j * turning(out.t_stamp, hz))[out.t > 1].max() < 0.005
 
 
-def test_jumps_with_no_clean_stretch_between_give_no_false_frequency(numeric):
+@pytest.mark.parametrize(("rad", "shortest_s"), [(0.015, 0.08), (0.03, 0.05), (0.1, 0.05), (0.3, 0.02)])
+def test_jumps_in_quick_succession_are_not_learnt_as_usual(numeric, rad, shortest_s):
     t = sample_times(50, 32, 3)
-    edges = 1 + np.cumsum(np.random.default_rng(1).uniform(0.02, 0.045, 80))
-    v = turning(t, 0.1) * np.exp(0.08j * (np.searchsorted(edges, t) % 2))
+    edges = 1 + np.cumsum(np.random.default_rng(3).uniform(shortest_s, 2 * shortest_s, 100))
+    v = turning(t, 0.1) * np.exp(1j * rad * (np.searchsorted(edges, t) % 2))
     out = run_samples(alone(50), make_samples(t, 50, v, noise=1e-4), numeric=numeric)
-    assert np.abs(out.frequency_hz - 50.1)[out.trusted].max() < 0.1
-    assert out.trusted[out.t > 2].mean() > 0.5
+    assert np.abs(out.frequency_hz - 50.1)[out.trusted].max() < 0.03

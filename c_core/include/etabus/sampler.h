@@ -31,7 +31,8 @@ typedef struct {
 } etabus_abc_q31;
 
 /* The samples of one instant, laid out as a frame is. Any bits are safe. NaN counts as missing, and so does a voltage
- * of 6 pu or a current of 384 pu or more. A missing sample makes its phasor missing until it has left the window. */
+ * of 6 pu or a current of 384 pu or more. Up to three missing samples in a row, or a sixteenth of a cycle, are mended.
+ * More make the phasor missing until they have left the window. */
 typedef struct {
     etabus_abc_f32 voltage;
     etabus_abc_f32 neighbor[ETABUS_MAX_NEIGHBORS];

@@ -73,7 +73,8 @@ static APART bool survey_block(NAME(survey) * self, const cplx *guide)
     if (self->age >= 2) {
         /* One edge teaches nothing of what is usual. If the next follows at once, it is distortion that lasts. */
         if (self->edge == 0 || self->lasting)
-            self->usual = usual_after(self->usual, learnt ? least(height, edge) : height);
+            self->usual = usual_after(self->usual, learnt ? least(self->height, edge) : height);
+        self->height = self->edge == 0 || self->lasting ? height : self->usual;
         find_tone(self, ripple, height > self->usual);
         self->trend = cwrap(cadd(self->trend, cscale(cclamp(ripple, edge), gain)));
     }

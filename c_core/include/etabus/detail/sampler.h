@@ -45,6 +45,7 @@ typedef struct {
     ETABUS_NAME(complex) trend; /* LOG: the mean change of that step */
     ETABUS_NUMBER offset;       /* the mean turn of the guide */
     ETABUS_NUMBER usual, angle; /* the size of the ripple, and its last angle */
+    ETABUS_NUMBER height;       /* its last size, which is learnt once it is known not to begin an edge */
     ETABUS_NUMBER turn;         /* the mean turn of the ripple... */
     ETABUS_NUMBER unevenness;   /* ...and how far it strays from that */
     uint32_t age;               /* blocks with a guide */
