@@ -15,7 +15,7 @@ from synthetic import LEADS, LINES, clock, during, flags, make_bus, make_record,
 @pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.name)
 def test_every_limit_holds(kind, numeric):
     found = score(kind, Setup(numeric=numeric))
-    if kind.name == "fall-to-10-hz" and found.failures == ["wrong"] and found.wrong_mhz < 600:
+    if kind.name == "fall-to-10-hz" and found.failures == ("wrong",) and found.wrong_mhz < 600:
         pytest.xfail("the abrupt end of a steep ramp is seen late at 10 Hz: see the limits in docs/samples.md")
     assert not found.failures, found
 

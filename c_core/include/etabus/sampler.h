@@ -80,9 +80,8 @@ etabus_error etabus_sampler_init_q31(etabus_sampler_q31 *sampler, const etabus_s
 bool etabus_sampler_step_f32(etabus_sampler_f32 *sampler, const etabus_sample_f32 *sample, etabus_frame_f32 *frame);
 bool etabus_sampler_step_q31(etabus_sampler_q31 *sampler, const etabus_sample_q31 *sample, etabus_frame_q31 *frame);
 
-/* The phasor to report with the estimate that was made of `frame`. It is never held. For class P it is the frame's
- * voltage, corrected for the filter's droop off nominal; for the DDSRF-PLL, its positive sequence; for the other PLLs,
- * which form no phasor, the unfiltered space vector. */
+/* The phasor to report with the estimate that was made of `frame`. It is never held. It is the frame's voltage;
+ * for the DDSRF-PLL, its positive sequence; for the other PLLs, which form no phasor, the unfiltered space vector. */
 etabus_complex_f32 etabus_sampler_phasor_f32(const etabus_sampler_f32 *sampler, const etabus_frame_f32 *frame,
                                              const etabus_estimate_f32 *estimate);
 etabus_complex_q31 etabus_sampler_phasor_q31(const etabus_sampler_q31 *sampler, const etabus_frame_q31 *frame,
