@@ -17,7 +17,7 @@ from etabus.records import format_record, load_bus
 from etabus.signals import Chain
 from support import ROOT
 
-COMMANDS = ("demo", "estimate", "compare", "simulate", "inspect")
+COMMANDS = sorted(path.stem for path in (ROOT / "host/etabus/cli/_commands").glob("[a-z]*.py"))
 FLAWS = (
     "--at 4 --rate 120 --noise 2e-4 --seed 3 --window 0.03 --ratio-error 0.002 --phase-error 0.1 "
     "--lost-frames 0.01 --neighbor-delay 0.0002 --vt-loss 0.8 0.9"
@@ -124,12 +124,19 @@ def test_inspect_lists_channels_and_gaps(etabus):
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-def test_help_has_an_example_and_the_manual_has_every_flag(etabus, command):
+def test_help_has_an_example_and_every_flag_that_the_manual_uses(etabus, command):
     out = etabus(f"{command} --help").out
     assert re.search(rf"Examples?:\n +etabus {command}", out)
-    pages = [page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md")]
-    manual = set(re.findall(r"--[a-z-]+", "".join(page for page in pages if f"etabus {command}" in page)))
-    assert set(re.findall(r"^  (?:-\w, )?(--[a-z-]+)", out, re.MULTILINE)) <= manual
+    manual = "".join(page.read_text("utf-8") for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+    used = re.findall(r"--[a-z-]+", " ".join(re.findall(rf"etabus {command} ([^`#|\n]*)", manual)))
+    assert set(used) <= set(re.findall(r"^  (?:-\w, )?(--[a-z-]+)", out, re.MULTILINE))
+
+
+def test_help_lists_each_command_once_under_a_job(etabus):
+    jobs = dict(re.findall(r"^(\w.*):\n((?:  .*\n)+)", etabus("--help").out, re.MULTILINE))
+    listed = [name for lines in jobs.values() for name in re.findall(r"^  ([a-z]+) ", lines, re.MULTILINE)]
+    assert sorted(listed) == COMMANDS
+    assert "  conform " in jobs["Judge an estimator"]
 
 
 def test_help_names_every_choice_of_the_core(etabus):
