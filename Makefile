@@ -11,13 +11,18 @@ ARM_PORTS := $(filter-out %/posix/port.c $(RISCV_PORTS),$(wildcard $(PORTS)/*/*.
 FUZZ_LIMIT ?= -runs=100000
 MAKEFLAGS += --no-print-directory
 
-.PHONY: demo test bench costs lint sanitize fuzz package lowest windows platformio clean
+.PHONY: demo test docs bench costs lint sanitize fuzz package lowest windows platformio clean
 
 demo: $(VENV)/built
 	$(BIN)/etabus demo
 
 test: $(VENV)/built $(VENV)/with-test
 	$(BIN)/pytest -n auto $(PYTEST_FLAGS)
+
+# The site opens at build/site/index.html, and needs no server. A broken link fails the build.
+docs: $(VENV)/built $(VENV)/with-docs
+	$(BIN)/python docs/site/pages.py build/pages
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs/site --doctree-dir build/pages/.trees build/pages build/site
 
 bench: $(VENV)/built
 	$(BIN)/python benchmarks/speed.py

@@ -8,7 +8,7 @@ import pytest
 
 from support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"```(c|python)\n((?:(?!```).)*)```\n\nIt prints `(.*?)`", re.DOTALL)
 EXAMPLES = [pytest.param(*found, id=page.name) for page in PAGES for found in EXAMPLE.findall(page.read_text("utf-8"))]
 
@@ -41,3 +41,8 @@ def test_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"^\|.*?\]\((.*?)\)", PAGES[0].read_text("utf-8"), re.MULTILINE)
+    assert {ROOT / name for name in listed} == set(PAGES[1:])
