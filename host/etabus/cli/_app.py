@@ -23,7 +23,7 @@ _JOBS = {
 
 
 class _ByJob(TyperGroup):
-    def format_commands(self, ctx: Any, formatter: Any) -> None:
+    def format_commands(self, ctx: Any, formatter: Any) -> None:  # noqa: ANN401 - their types are private to typer
         width = max(map(len, self.commands))
         for job, names in _JOBS.items():
             with formatter.section(job):
