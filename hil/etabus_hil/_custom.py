@@ -16,7 +16,7 @@ from ._sources import digest
 _FOLDER = "user_method"
 _INCLUDE = re.compile(rb'^[ \t]*#[ \t]*include[ \t]*"([^"\0\n]+)"', re.MULTILINE)
 # GNU C, for M_PI. A call of what was never declared would otherwise fail only when it is linked, with no line.
-_FLAGS = ("-std=gnu11", "-g", "-Werror=implicit-function-declaration")
+_FLAGS = ("-xc", "-std=gnu11", "-g", "-Werror=implicit-function-declaration")
 
 
 @dataclass(frozen=True, kw_only=True)

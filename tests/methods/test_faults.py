@@ -47,6 +47,12 @@ def test_a_fault_is_traced_to_its_line_and_harms_no_file(etabus, faulty, suffix,
         assert "nan" not in rows.read_text()
 
 
+def test_the_method_is_an_input_that_is_never_written_over(etabus, faulty):
+    path = faulty("py", "break")
+    assert etabus(f"estimate pmu.csv --method {path} -o {path}").status == 2
+    assert "class Custom" in path.read_text()
+
+
 def test_a_slow_step_is_not_taken_for_one_that_hangs(etabus):
     Path("slow.py").write_text(
         "import time\nclass Custom:\n    def __init__(self, bus, rate): self.left = 40\n"

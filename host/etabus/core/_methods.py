@@ -60,7 +60,7 @@ def find_method(method: str | os.PathLike[str]) -> Method:
     name = str(method)
     if name in REGISTRY:
         return REGISTRY[name]
-    if Path(name).suffix not in _SUFFIXES:
+    if Path(name).suffix.lower() not in _SUFFIXES:
         advice = suggest(name, REGISTRY) + "; a file of your own ends in .c or .py" * bool(Path(name).suffix)
         raise InputError(f"the method '{name}' is not known; {advice}")
     return Method(name=name, label=Path(name).name, family="file", row=True, path=Path(name))

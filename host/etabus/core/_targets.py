@@ -28,5 +28,5 @@ def check_target(target: str, link: Link, method: Method | None = None) -> None:
         ) from None
     except ValueError as error:
         raise InputError(str(error)) from None
-    if file and file.suffix != ".c":
+    if file and file.suffix.lower() != ".c":
         raise InputError(f"{file}: a method in Python runs on the target 'native' only; for '{target}', write it in C")

@@ -78,7 +78,7 @@ def profile(
 def _try_out(bench: Bench, setup: Setup, link: Link) -> None:
     """Refuse bad choices at once. A file first runs the course here, where a crash or a hang is traced to its line."""
     file = find_method(setup.method).path
-    if file and file.suffix != ".c":
+    if file and file.suffix.lower() != ".c":
         raise InputError(f"{file}: only a method in C has instructions and flash to count")
     with bench.estimator(setup, link=link if setup.target == "native" else None) as estimator:
         if file:

@@ -172,7 +172,7 @@ def _all_grids(data: SweepData) -> Iterator[_Grid]:
 
 
 def _grids(table: TuningData) -> Iterator[_Grid]:
-    if any(Path(name).suffix in (".c", ".py") for name in _listed("method", table.method)):
+    if any(Path(name).suffix.lower() in (".c", ".py") for name in _listed("method", table.method)):
         raise InputError("method: a sweep file cannot name code to run; give that file to --method")
     for method in _listed("method", table.method, METHODS):
         own, other = (_PLL_RANGES, _TRACKER_RANGES) if is_pll(method) else (_TRACKER_RANGES, _PLL_RANGES)

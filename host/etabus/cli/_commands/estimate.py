@@ -52,6 +52,7 @@ def estimate(
       etabus estimate out/demo/record.csv --bus out/demo/bus.toml --target /dev/ttyUSB0 -o eta.csv
     """
     from etabus.analysis import last_exponents, open_case, operations, summarize
+    from etabus.core import find_method
     from etabus.records import format_estimates
 
     from .._elements import described_operation
@@ -62,9 +63,10 @@ def estimate(
     link = serial.link()
     if output is not None and prints_to(output, "-o", as_json):
         output = None
+    inputs = [*records, bus, find_method(choice.method).path]
     as_csv = functools.partial(format_estimates, uncertainty=uncertainty)
     with (
-        keeping_rows(output, [*records, bus], or_print=not as_json, as_csv=as_csv),
+        keeping_rows(output, inputs, or_print=not as_json, as_csv=as_csv),
         working("Estimating", progress) as advance,
     ):
         case = open_case(
@@ -79,7 +81,7 @@ def estimate(
         setup = choice.setup().tuned_for(case.record.rate)
         trial = setup.trial(case, link=link, progress=advance, exponents=exponents)
         estimates = trial.estimates
-        files = [] if output is None else save({output: as_csv(estimates)}, [*records, bus])
+        files = [] if output is None else save({output: as_csv(estimates)}, inputs)
     summary = summarize(estimates)
     operated = operations(case.bus, estimates)
     found = last_exponents(estimates)

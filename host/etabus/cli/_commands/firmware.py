@@ -96,7 +96,7 @@ def _custom(method: str | None) -> CustomFile | None:
     from etabus.core import find_method, load_program
 
     found = find_method(method)
-    if found.family == "annex" or (found.path and found.path.suffix != ".c"):
+    if found.family == "annex" or (found.path and found.path.suffix.lower() != ".c"):
         raise InputError(f"{method}: only a method in C can go into firmware")
     return load_program(found.path).c if found.path else None
 

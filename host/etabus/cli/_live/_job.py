@@ -9,7 +9,7 @@ from pathlib import Path
 
 from etabus.analysis import Setup
 from etabus.common import InputError
-from etabus.core import Link
+from etabus.core import Link, find_method
 
 from .._terminal import is_stdout, prints_to
 
@@ -47,7 +47,8 @@ class Job:
 def prints_rows(job: Job) -> bool:
     """Whether the CSV goes to standard output. No output may be an input, or the other output."""
     source = job.source if isinstance(job.source, Path) else Path(job.source.scenario)
-    places = [(path, os.path.realpath(path)) for path in (source, job.output, job.capture) if path]
+    method = find_method(job.setup.method).path
+    places = [(path, os.path.realpath(path)) for path in (source, method, job.output, job.capture) if path]
     for number, (path, real) in enumerate(places):
         if real != os.devnull and real in [earlier for _, earlier in places[:number]]:
             raise InputError(f"{path}: is already an input or an output of this command; choose another")

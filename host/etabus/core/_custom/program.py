@@ -28,7 +28,7 @@ class Program:
     @classmethod
     def read(cls, path: Path) -> Program:
         source = read_bytes(path)
-        c = CustomFile.read(path, source) if path.suffix == ".c" else None
+        c = CustomFile.read(path, source) if path.suffix.lower() == ".c" else None
         return cls(path=path, location=path.absolute(), source=source, c=c)
 
     def built(self) -> Program:
