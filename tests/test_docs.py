@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from etabus import load_bus
 from support import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -46,3 +47,10 @@ def test_links_lead_somewhere(page):
 def test_the_readme_lists_every_page():
     listed = re.findall(r"^\|.*?\]\((.*?)\)", PAGES[0].read_text("utf-8"), re.MULTILINE)
     assert {ROOT / name for name in listed} == set(PAGES[1:])
+
+
+@pytest.mark.parametrize("name", ["files", "comtrade", "stream"])
+def test_the_bus_file_of_a_page_loads(tmp_path, name):
+    (text,) = re.findall(r"```toml\n(.*?)```", (ROOT / f"docs/{name}.md").read_text("utf-8"), re.DOTALL)
+    (tmp_path / "bus.toml").write_text(text, "utf-8")
+    assert len(load_bus(tmp_path / "bus.toml").branches) == 1
