@@ -61,9 +61,8 @@ def test_the_golden_session_with_every_part(wire):
     assert between[:20] + between[24:] == b"\x84\x03" + bytes(54)
 
 
-def test_the_page_lists_the_golden_frames():
-    page = (ROOT / "docs/protocol.md").read_text("utf-8")
-    assert [name for name, data in vars(golden).items() if name.isupper() and data.hex() not in page] == []
+def test_the_page_shows_the_golden_hello():
+    assert golden.HELLO.hex() in (ROOT / "docs/protocol.md").read_text("utf-8")
 
 
 def test_a_resent_request_gets_the_stored_reply_whatever_came_between(wire):

@@ -146,6 +146,6 @@ def test_the_scenarios_in_the_manual_run(tmp_path, text):
 
 def test_the_code_in_the_manual_runs(slope_error):
     names = {}
-    for block in manual_blocks("python"):
+    for block in [*manual_blocks("python"), (ROOT / "examples/constant_power.py").read_text("utf-8")]:
         exec(block, names)
     assert slope_error(names["run"]) < 1e-4
