@@ -11,13 +11,16 @@ ARM_PORTS := $(filter-out %/posix/port.c $(RISCV_PORTS),$(wildcard $(PORTS)/*/*.
 FUZZ_LIMIT ?= -runs=100000
 MAKEFLAGS += --no-print-directory
 
-.PHONY: demo test docs bench costs lint sanitize fuzz package lowest windows platformio clean
+.PHONY: demo test test-slow docs bench costs lint sanitize fuzz package lowest windows platformio clean
 
 demo: $(VENV)/built
 	$(BIN)/etabus demo
 
 test: $(VENV)/built $(VENV)/with-test
 	$(BIN)/pytest -n auto $(PYTEST_FLAGS)
+
+test-slow: $(VENV)/built $(VENV)/with-test
+	$(BIN)/pytest -n auto -m slow $(PYTEST_FLAGS)
 
 # The site opens at build/site/index.html, and needs no server. A broken link fails the build.
 docs: $(VENV)/built $(VENV)/with-docs

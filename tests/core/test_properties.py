@@ -83,6 +83,7 @@ def test_fixed_point_agrees_with_float(bus, rate, reach, size, phase):
     assert np.sqrt(np.mean((single.rho - fixed.rho) ** 2)) < 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["eta", "srf-pll"])
 def test_a_day_of_steps_shows_no_drift(numeric, method):
     bus, rate = make_bus(), 240

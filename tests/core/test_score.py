@@ -4,9 +4,12 @@ import shlex
 import subprocess
 import sys
 
+import pytest
+
 from support import shared
 
 
+@pytest.mark.slow
 def test_the_scorer_passes(numeric):
     command = shlex.join([sys.executable, "-m", "etabus"])
     call = [sys.executable, "-B", shared("score.py"), "--command", command, "--numeric", numeric]
