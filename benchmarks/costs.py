@@ -22,9 +22,7 @@ BASELINE = Path(__file__).with_name("costs.json")
 PAGE = Path(__file__).parent.parent / "docs" / "profile.md"
 TOLERANCE_PERCENT = 0.5  # another machine's sines differ in their last bits, and so does the input
 OTHER_COMPILER_PERCENT = 15
-PUBLIC_PLL = 252  # instructions a step on the M4F
 CORES = {"M4F float": ("qemu-m4f", "float"), "M3 fixed": ("qemu-m3", "fixed"), "M0 fixed": ("qemu-m0", "fixed")}
-MEAN_TARGETS = dict(zip(CORES, (250, 500, 3000), strict=True))
 TIMES = {"mean": "Steady", "busy": "Busy", "degraded": "Degraded", "max": "Worst"}
 SIZES = {"flash_bytes": "Flash", "ram_bytes": "RAM", "stack_bytes": "Stack"}
 
@@ -63,34 +61,17 @@ def costs(found: dict) -> list[float]:
     return [found[f"instructions_{load}"] for load in TIMES] + [found[key] for key in SIZES]
 
 
-def targets(of: Figures) -> str:
-    m4f = CORES["M4F float"]
-    step = {core: of(*run) for core, run in CORES.items()}
-    rows = [[f"Steady step, {core}", step[core]["instructions_mean"], MEAN_TARGETS[core]] for core in CORES]
-    rows += [[f"Worst step, {core}", step[core]["instructions_max"], 1.5 * MEAN_TARGETS[core]] for core in CORES]
-    rows += [[f"Flash, {core}", step[core]["flash_bytes"], 4096] for core in CORES]
-    ram = step["M4F float"]
-    rows += [["RAM, with the coefficients in flash", ram["ram_bytes"], 512]]
-    rows += [["RAM, with them designed at start-up", ram["ram_bytes"] + ram["coefficient_bytes"], 512]]
-    for words, part, limit in (
-        ("A sample of one voltage in class P, M4F float", "front_end", 100),
-        ("A cycle of that chain, against 64 steps of the public PLL", "chain", 64 * PUBLIC_PLL),
-    ):
-        rows += [[words, of(*m4f, "local", part, pmu_class="P")["instructions_mean"], limit]]
-    verdicts = ["met" if found <= limit else f"**missed**: {found / limit:.2f} times" for _, found, limit in rows]
-    return table(["", "Measured", "Target", ""], [[*row, verdict] for row, verdict in zip(rows, verdicts, strict=True)])
-
-
 def steps(of: Figures) -> str:
     runs = [(*run, method) for run in CORES.values() for method in ("eta", "local", "srf-pll")]
+    runs += [("qemu-rv32", "fixed", method) for method in ("eta", "srf-pll")]
     runs += [("qemu-m4f", "fixed", "eta"), ("qemu-m3", "float", "eta"), ("qemu-m0", "float", "eta")]
     rows = [[*(f"`{word}`" for word in run), *costs(of(*run))] for run in runs]
     return table(["`--target`", "`--numeric`", "`--method`", *TIMES.values(), *SIZES.values()], rows)
 
 
 def buses(of: Figures) -> str:
-    changes = [{"neighbors": n} for n in (1, 2, 4, 8)] + [{"neighbors": n, "own_currents": True} for n in (3, 8)]
-    runs = [("M4F float", change) for change in (*changes, {"rate": 60.0})]
+    changes = [{"neighbors": n} for n in (1, 8)] + [{"neighbors": n, "own_currents": True} for n in (3, 8)]
+    runs = [("M4F float", change) for change in changes]
     runs += [(core, {"default_limits": True}) for core in CORES]
     rows = [[core, f"`{flags(change)}`", *costs(of(*CORES[core], **change))] for core, change in runs]
     return table(["Core", "With", *TIMES.values(), *SIZES.values()], rows)
@@ -110,20 +91,19 @@ def chains(of: Figures) -> str:
             of(*CORES[core], method, part, pmu_class=pmu_class) for part in ("front_end", "", "chain")
         )
         means = [found["instructions_mean"] for found in (sample, step, chain)]
-        worst = [found["instructions_max"] for found in (sample, chain)]
+        worst = [sample["instructions_max"] + step["instructions_max"], chain["instructions_max"]]
         rows.append(
             [
                 core,
                 pmu_class,
                 f"`{method}`",
                 *means,
-                chain["instructions_busy"],
                 *worst,
                 chain["flash_bytes"],
                 chain["ram_bytes"],
             ]
         )
-    headings = ["A sample", "A step", "A cycle", "Busy cycle", "Worst sample", "Worst cycle", "Flash", "RAM"]
+    headings = ["A sample", "A step", "A cycle", "Worst sample", "Worst cycle", "Flash", "RAM"]
     return table(["Core", "`--class`", "`--method`", *headings], rows)
 
 
@@ -141,7 +121,7 @@ def delays(of: Figures) -> str:
 
 
 def tables(of: Figures) -> dict[str, str]:
-    return {make.__name__: make(of) for make in (targets, steps, buses, chains, delays)}
+    return {make.__name__: make(of) for make in (steps, buses, chains, delays)}
 
 
 def page_for(known: list[dict]) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from ._bench import Bench, Channels, seeded
 from ._stress import stress
 
-PERIOD = 224  # steps, in which each of the core's seldom chores comes a whole number of times
+PERIOD = 224  # steps: the unit of the stages' lengths, and a whole number of cycles on samples
 OFFSET_HZ = 0.05
 SWING_HZ, SWING_SIZE_HZ, SWING_DEPTH = 1.2, 0.2, 0.02
 _NUDGE_HZ = 0.001  # ahead of the swing: too little for the gate to see, so that the tracker widens by itself
