@@ -33,6 +33,8 @@ def test_demo_writes_a_report_and_files_that_the_other_commands_take(etabus):
     assert (demo.status, demo.err) == (0, "")
     assert sorted(demo.json["files"]) == sorted(str(path) for path in Path("d").iterdir())
     assert demo.json["events"] == pytest.approx([1.002, 1.002 + 5 / 60])
+    with_row, alone = map(int, re.findall(r"(\d+)%", next(note for note in demo.json["notes"] if "VT lost" in note)))
+    assert alone < 60 < 95 < with_row
     stepped = rows_of(Path("d/estimates.csv").read_text())
     whole = rows_of(etabus("estimate d/record.csv --bus d/bus.toml").out)
     assert len(stepped) == 1201

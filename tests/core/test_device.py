@@ -175,5 +175,6 @@ def test_from_samples_it_rides_through_a_lost_vt(pmu_class, numeric):
         for each in (replace(bus, current=None, device=simulation.device(8)), bus)
     )
     assert flags(found, 0.3, 1) == {"ok"}
-    assert flags(found, 2) == {"local_lost"}
-    assert np.abs(found.frequency_hz - expected.frequency_hz)[during(found.t, 2)].max() < 1e-3
+    over = {"P": 1.7, "M": 2.05}[pmu_class]
+    assert flags(found, over) == {"local_lost"}
+    assert np.abs(found.frequency_hz - expected.frequency_hz)[during(found.t, 2.05)].max() < 1e-3

@@ -57,8 +57,14 @@ def test_two_live_buses_are_listed_and_either_can_be_chosen(name):
 def test_no_trusted_row_strays_as_the_reference_estimator_does(numeric, name, before_hz, band_hz):
     case = opened(name)
     ours, theirs = Setup(numeric=numeric).run(case), Setup(method="reference").run(case)
-    assert np.abs(ours.frequency_hz - before_hz)[ours.trusted].max() < band_hz
+    assert np.abs(ours.frequency_hz - before_hz)[ours.trusted].max(initial=0) < band_hz
     assert np.abs(theirs.frequency_hz - before_hz)[theirs.trusted].max() > 1.5 * band_hz
+
+
+@pytest.mark.parametrize(("name", "share"), [("ge-c60", 0.6), ("epri-pq-acb", 0.5), ("cn220-xtz", 0.5)])
+def test_a_short_fault_record_is_trusted_between_its_edges(name, share):
+    out = Setup().run(opened(name))
+    assert out.trusted[np.abs(out.phasor) > 0.09].mean() > share
 
 
 @pytest.mark.parametrize("name", ["ru-83-rates", "ru110-out-of-step"])

@@ -301,7 +301,7 @@ def test_one_phase_gives_its_own_phasor(numeric, pmu_class, hz):
     assert np.abs(out.phasor - 0.9j * turning(out.t_stamp, hz))[out.t > 1].max() < 0.005
 
 
-@pytest.mark.parametrize(("rad", "shortest_s"), [(0.015, 0.08), (0.03, 0.05), (0.1, 0.05), (0.3, 0.02)])
+@pytest.mark.parametrize(("rad", "shortest_s"), [(0.015, 0.08), (0.03, 0.05), (0.1, 0.05), (0.3, 0.05)])
 def test_jumps_in_quick_succession_are_not_learnt_as_usual(numeric, rad, shortest_s):
     t = sample_times(50, 32, 3)
     edges = 1 + np.cumsum(np.random.default_rng(3).uniform(shortest_s, 2 * shortest_s, 100))

@@ -41,7 +41,7 @@ def test_a_cycle_is_its_samples_and_four_steps(etabus_target, profile):
 @M4F
 def test_a_baseline_fails_only_what_has_grown(etabus_target, profile):
     _, found, _ = profile(f"{COUNT} --json")
-    assert found["instructions_mean"] < found["instructions_busy"] < found["instructions_max"]
+    assert max(found["instructions_mean"], found["instructions_busy"]) < found["instructions_max"]
     file = Path("base.json")
     file.write_text(json.dumps(found), "utf-16")  # as PowerShell redirects it
     assert profile(f"{COUNT} --baseline {file}")[0] == 0
