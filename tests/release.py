@@ -7,9 +7,9 @@ import inspect
 import io
 import json
 import shlex
+from collections.abc import Mapping
 from pathlib import Path
 
-import msgspec
 import numpy as np
 import typer.main
 
@@ -86,8 +86,15 @@ def names():
     return found
 
 
-def bus_values(path):
-    return json.loads(msgspec.json.encode(load_bus(path), enc_hook=dict))
+def values(thing):
+    """A bus or a part of it as plain data, with the defaults that it took."""
+    if isinstance(thing, Mapping):
+        return {key: values(each) for key, each in thing.items()}
+    if isinstance(thing, tuple | list):
+        return [values(each) for each in thing]
+    if isinstance(thing, str | float | int | None):
+        return thing
+    return {key: values(getattr(thing, key)) for key in inspect.signature(type(thing)).parameters}
 
 
 def capture():
@@ -108,6 +115,6 @@ if __name__ == "__main__":
         Path("pmu.pcap").write_bytes(capture())
         store(FOLDER / "keys.json", {line: sorted(keys(answer(line))) for line in COMMANDS})
         store(Path("profile.json"), answer(PROFILE))
-        store(FOLDER / "buses.json", {name: bus_values(name) for name in ("substation.toml", "draft.toml")})
+        store(FOLDER / "buses.json", {name: values(load_bus(name)) for name in ("substation.toml", "draft.toml")})
     store(FOLDER / "flags.json", flags())
     store(FOLDER / "names.json", names())

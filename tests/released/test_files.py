@@ -11,7 +11,7 @@ from etabus import load_bus, read_record, read_samples
 from etabus.cli import main
 from etabus.records import read_truth
 from opening import open_plain
-from release import FILES, FOLDER, PROFILE, answer, bus_values
+from release import FILES, FOLDER, PROFILE, answer, values
 
 
 def part_like(old, new):
@@ -26,7 +26,7 @@ def part_like(old, new):
 @pytest.mark.parametrize("name", ["substation.toml", "draft.toml"])
 def test_a_bus_file_means_what_it_did(name):
     old = json.loads((FOLDER / "buses.json").read_text("utf-8"))[name]
-    assert part_like(old, bus_values(FILES / name)) == old
+    assert part_like(old, values(load_bus(FILES / name))) == old
 
 
 @pytest.mark.parametrize("name", ["phasors", "own-grid"])
