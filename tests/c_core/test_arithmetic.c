@@ -69,7 +69,7 @@ static void test_ratio(void)
     }
 }
 
-/* What a processor with a short multiplier uses must give the bits of the plain product. */
+/* What a processor with a short multiplier uses must give the bits of the plain operators. */
 static void test_product(void)
 {
 #ifdef ETABUS_ARITH_Q31_H
@@ -77,7 +77,11 @@ static void test_product(void)
         const num a = any_number();
         const num b = any_number();
         CHECK(product_by_halves(a, b) == (int64_t)a * b);
+        const num fraction = b >> 2;
+        CHECK(share_by_halves(a, fraction) == rough((int64_t)a * fraction, UNIT));
     }
+    for (uint32_t a = 0x8000; a <= 0xFFFF; a++)
+        CHECK(quotient_by_halves(a) == UINT32_C(0x80000000) / a);
 #endif
 }
 

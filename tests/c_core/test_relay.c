@@ -50,22 +50,32 @@ static void test_any_estimates(void)
 
         etabus_decision last = {0};
         const uint32_t spoilt = one_in(2) ? 2 : 50;
+        const uint32_t trusted = one_in(2) ? 2 : 100;
+        int unmeasured[ETABUS_MAX_ELEMENTS] = {0};
         for (int step = 0; step < 200; step++) {
-            const NAME(estimate) estimate = one_in(spoilt) ? arbitrary() : steady(uniform(-40, 40), one_in(9));
+            NAME(estimate) estimate = one_in(spoilt) ? arbitrary() : steady(uniform(-40, 40), one_in(9));
+            estimate.status |= step < 100 || one_in(trusted) ? 0 : ETABUS_SETTLING;
             etabus_decision now;
             NAME(relay_step)(&relay, &estimate, &now);
-            CHECK((now.picked_up | now.blocked) >> count == 0);
+            CHECK((now.picked_up | now.blocked | now.blind) >> count == 0);
             CHECK((now.tripped & ~now.picked_up) == 0 && (now.picked_up & now.blocked) == 0);
             if (estimate.status & ETABUS_UNTRUSTED) {
                 CHECK(now.picked_up == (last.picked_up & ~now.blocked));
                 CHECK(now.tripped == (last.tripped & ~now.blocked));
             }
+            /* The alarm is raised after ETABUS_BLIND_MS of a live bus with nothing trusted, to a tenth of a step. */
+            for (uint32_t k = 0; k < count; k++) {
+                unmeasured[k] = (estimate.status & ETABUS_UNTRUSTED) && !(now.blocked & bit(k)) ? unmeasured[k] + 1 : 0;
+                const double overdue = unmeasured[k] - ETABUS_BLIND_MS / 1000.0 * (double)config.rate;
+                CHECK(now.blind & bit(k) ? overdue > 0 : overdue < 0.1);
+            }
+            seen.blind |= now.blind;
             seen.tripped |= now.tripped;
             seen.blocked |= now.blocked;
             last = now;
         }
     }
-    CHECK(seen.tripped == bit(ETABUS_MAX_ELEMENTS) - 1 && seen.blocked == seen.tripped);
+    CHECK(seen.tripped == bit(ETABUS_MAX_ELEMENTS) - 1 && seen.blocked == seen.tripped && seen.blind == seen.tripped);
 }
 
 /* Of two elements set 1 % to either side of a ramp, only the lower picks up, also as the step counter wraps. */

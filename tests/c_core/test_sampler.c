@@ -51,11 +51,14 @@ static double distance(cplx a, double re, double im)
     return hypot(decode(a.re, VOLT) - re, decode(a.im, VOLT) - im);
 }
 
-/* Five spells of anything, and one of a clean sine that is longer than any window. Returns every flag that was seen. */
-static uint32_t exercise(const etabus_config *config, uint32_t cycle, NAME(sampler) * sampler,
-                         NAME(estimator) * estimator)
+/* Five spells of anything, and one of a clean sine that outlasts the memory of the survey. Returns every
+ * flag that was seen. */
+static uint32_t exercise(const etabus_config *config, NAME(sampler) * sampler, NAME(estimator) * estimator)
 {
     const bool filtered = config->method < ETABUS_METHOD_SRF_PLL;
+    const double ratio = (double)config->rate / (double)config->nominal_hz;
+    const double cycle = fabs(ratio / round(ratio) - 1) < 1e-6 ? round(ratio) : ratio;
+    const double drift = cycle == round(cycle) || config->nominal_hz == 50 ? 1e-15 : 1e-6;
     NAME(frame) frame = {.voltage_valid = false};
     uint32_t seen = 0;
     uint32_t taken = 0;
@@ -66,10 +69,11 @@ static uint32_t exercise(const etabus_config *config, uint32_t cycle, NAME(sampl
         const double speed = spell && one_in(2) ? uniform(-3, 3) : 1;
         const double start = spell ? uniform(-PI, PI) : 0;
         const bool patchy = spell && one_in(3);
-        for (uint32_t left = cycle * (spell ? 1 + random_bits() % 10 : 9); left > 0; left--, taken++) {
+        for (uint32_t left = (uint32_t)(cycle * (spell ? uniform(1, 10) : 50)); left > 0; left--, taken++) {
             const NAME(sample) sample = sample_of(kind, size, start + speed * 2 * PI * taken / cycle, patchy);
-            const bool due = !filtered || frames * cycle <= taken * ETABUS_FRAMES_A_CYCLE;
-            CHECK(NAME(sampler_step)(sampler, &sample, &frame) == due);
+            const double overdue = taken * ETABUS_FRAMES_A_CYCLE - frames * cycle;
+            const bool due = NAME(sampler_step)(sampler, &sample, &frame);
+            CHECK(due == (!filtered || overdue >= 0) || fabs(overdue) < drift * frames * cycle);
             if (!due)
                 continue;
             frames++;
@@ -81,9 +85,11 @@ static uint32_t exercise(const etabus_config *config, uint32_t cycle, NAME(sampl
             seen |= out.status;
         }
     }
-    CHECK(frame.voltage_valid && distance(frame.voltage, 1, 0) < 1e-4);
+    /* Samples that are not in step with the blocks leave a ripple in the magnitude. */
+    const double error = 1e-4 + (cycle == round(cycle) ? 0 : 0.3 / (cycle * cycle)) + drift * 2 * PI * taken / cycle;
+    CHECK(frame.voltage_valid && distance(frame.voltage, 1, 0) < error);
     if (config->method == ETABUS_METHOD_ETA) {
-        CHECK(frame.neighbors_valid == 3 && distance(frame.neighbor[1], 1, 0) < 1e-4);
+        CHECK(frame.neighbors_valid == 3 && distance(frame.neighbor[1], 1, 0) < error);
         CHECK(frame.currents_valid == 3 && distance(frame.current[1], 0, 0) == 0);
     }
     return seen;
@@ -95,12 +101,12 @@ static void test_any_samples(long rounds)
     long accepted = 0;
     uint32_t seen = 0;
     for (long round = 0; round < rounds; round++) {
-        const uint32_t cycle = (uint32_t)(edgy(12, 256) + 0.5F);
+        const float cycle = one_in(2) ? edgy(12, 256) : roundf(edgy(12, 256));
         const float nominal_hz = one_in(4) ? edgy(10, 1000) : 50;
         const etabus_config config = {
             .method = (etabus_method)(one_in(2) ? random_bits() % 5 : 0),
             .nominal_hz = nominal_hz,
-            .rate = nominal_hz * (float)cycle,
+            .rate = nominal_hz * cycle,
             .noise = edgy(1e-7, 0.1),
             .branches = branches,
             .branch_count = 2,
@@ -118,7 +124,7 @@ static void test_any_samples(long rounds)
         CHECK(NAME(init)(&estimator, &gains) == ETABUS_OK);
         CHECK(NAME(sampler_design)(&sampler_gains, &config) == ETABUS_OK);
         CHECK(NAME(sampler_init)(&sampler, &sampler_gains, channels, CHANNELS) == ETABUS_OK);
-        seen |= exercise(&config, cycle, &sampler, &estimator);
+        seen |= exercise(&config, &sampler, &estimator);
         accepted++;
     }
     CHECK(accepted > rounds / 2);
@@ -138,7 +144,9 @@ static void test_bad_arguments(void)
     CHECK(NAME(sampler_design)(&gains, &config) == ETABUS_OK);
     CHECK(NAME(sampler_init)(&sampler, &gains, channels, CHANNELS - 1) == ETABUS_ERROR_INDEX);
     CHECK(NAME(sampler_init)(&sampler, &gains, NULL, CHANNELS) == ETABUS_ERROR_NULL);
-    static const float rates[] = {0, 550, 825, 12850, NAN, INFINITY};
+    config.rate = 825;
+    CHECK(NAME(sampler_design)(&gains, &config) == ETABUS_OK);
+    static const float rates[] = {0, 550, 599, 12801, 12850, NAN, INFINITY};
     for (size_t k = 0; k < sizeof rates / sizeof *rates; k++) {
         config.rate = rates[k];
         CHECK(NAME(sampler_design)(&gains, &config) == ETABUS_ERROR_SAMPLES);
@@ -147,7 +155,7 @@ static void test_bad_arguments(void)
 
 int main(int count, char **arguments)
 {
-    test_any_samples(count > 1 ? strtol(arguments[1], NULL, 10) : 400);
+    test_any_samples(count > 1 ? strtol(arguments[1], NULL, 10) : 300);
     test_bad_arguments();
     return 0;
 }

@@ -20,11 +20,13 @@
  *   product(a, b)        exact, as a `wide`, which may be added to others
  *   narrow(wide)         rounded, of products with a UNIT. The result must fit
  *   rough(wide, shift)   rounded at bit 32, so a shift of less leaves low bits zero. The result must fit
+ *   share(a, fraction)   `part`, but good to 2 bits less
+ *   halved(a)            rounded
  *   capped(wide, shift, bits)  rounded, and where it would pass 2^bits as an integer, about that
  *   bounded(a, bits)     likewise of a `num`
  *   rounded(wide, shift)  to the nearest. The result must fit
  *   fraction_of(a, b)    a / b as a UNIT, where `a` is no larger than `b` in magnitude, and `b` is not negative
- *   lift(a, bits), common_headroom(a, b)  scale the parts of two complex numbers alike, as far as they fit
+ *   lift(a, bits), common_headroom(a, b, spare)  scale two complex numbers alike, until only `spare` bits are free
  *   lower(a, bits)       the same value in a format with so many fewer bits
  */
 #ifndef ETABUS_ARITH_H
@@ -68,17 +70,6 @@ static inline num clamp(num a, num limit)
 static inline num times(num a, num gain)
 {
     return mul(a, gain, GAIN);
-}
-
-/* `part`, but good to 2 bits less. */
-static INLINE num share(num a, num fraction)
-{
-    return rough(product(a, fraction), UNIT);
-}
-
-static inline num halved(num a)
-{
-    return part(a, K(0.5, UNIT));
 }
 
 /* One step of a low-pass filter. */

@@ -42,6 +42,16 @@ static INLINE num part(num a, num fraction)
     return a * fraction;
 }
 
+static INLINE num share(num a, num fraction)
+{
+    return a * fraction;
+}
+
+static INLINE num halved(num a)
+{
+    return a * 0.5F;
+}
+
 static INLINE wide product(num a, num b)
 {
     return a * b;
@@ -85,10 +95,11 @@ static INLINE num lift(num a, int bits)
     return lower(a, bits);
 }
 
-static INLINE int common_headroom(cplx a, cplx b)
+static INLINE int common_headroom(cplx a, cplx b, int spare)
 {
     (void)a;
     (void)b;
+    (void)spare;
     return 0;
 }
 

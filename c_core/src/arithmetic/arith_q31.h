@@ -6,7 +6,7 @@
 
 #include "etabus/etabus.h"
 
-#include "compiler.h"
+#include "halves.h"
 
 /* Checks an invariant. The C tests define it, to prove the ranges that are relied on. */
 #ifndef ETABUS_ASSERT
@@ -31,27 +31,14 @@ typedef struct {
     int shift;
 } inverse;
 
-/* From 16-bit halves, for a processor whose multiplier gives only 32 bits. The library's routine takes twice as long.
- */
-static APART wide product_by_halves(num a, num b)
-{
-    const int32_t a_high = a >> 16;
-    const int32_t b_high = b >> 16;
-    const int32_t a_low = a & 0xFFFF;
-    const int32_t b_low = b & 0xFFFF;
-    const int32_t first = a_high * b_low + (int32_t)((uint32_t)a_low * (uint32_t)b_low >> 16);
-    const int32_t second = a_low * b_high + (first & 0xFFFF);
-    const int32_t high = a_high * b_high + (first >> 16) + (second >> 16);
-    return (wide)((uint64_t)(uint32_t)high << 32 | (uint32_t)((uint32_t)a * (uint32_t)b));
-}
-
 static INLINE wide product(num a, num b)
 {
-#if defined(__thumb__) && !defined(__thumb2__)
-    return product_by_halves(a, b);
-#else
-    return (wide)a * b;
-#endif
+    return BY_HALVES ? product_by_halves(a, b) : (wide)a * b;
+}
+
+static INLINE num lift(num a, int bits)
+{
+    return (num)((uint32_t)a << bits);
 }
 
 /* For a shift of up to 32. */
@@ -59,7 +46,17 @@ static INLINE num rough(wide a, int shift)
 {
     const int32_t high = (int32_t)(a >> 32) + (int32_t)((uint32_t)a >> 31);
     ETABUS_ASSERT(high >> (shift - 1) == high >> 31);
-    return high * (INT32_C(1) << (32 - shift));
+    return lift(high, 32 - shift);
+}
+
+static INLINE num share(num a, num fraction)
+{
+    return BY_HALVES ? share_by_halves(a, fraction) : rough(product(a, fraction), 30);
+}
+
+static INLINE num halved(num a)
+{
+    return (a >> 1) + (a & 1);
 }
 
 /* A macro, because the instruction needs `bits` as a constant. */
@@ -138,43 +135,40 @@ static INLINE bool is_surely_small(num a, num b, num c, num limit)
     return is_inside(a, limit) && is_inside(b, limit) && is_inside(c, limit);
 }
 
-/* How far a positive number can be shifted left. */
-static INLINE int headroom(int32_t a)
+/* How far a number that is not negative can be shifted left, leaving `spare` bits free: from 0 to 31, for any bits. */
+static INLINE int headroom(int32_t a, int spare)
 {
+    const uint32_t filled = (uint32_t)a << (1 + spare) | 1;
 #if defined(__GNUC__) && __SIZEOF_INT__ == 4
-    return __builtin_clz((unsigned)a) - 1;
+    return __builtin_clz(filled);
 #else
     int bits = 0;
-    while ((a << bits) < INT32_C(0x40000000))
+    while (filled < UINT32_C(0x80000000) >> bits)
         bits++;
     return bits;
 #endif
 }
 
 /* No part may be the most negative integer. */
-static INLINE int common_headroom(cplx a, cplx b)
+static INLINE int common_headroom(cplx a, cplx b, int spare)
 {
-    return headroom(magnitude(a.re) | magnitude(a.im) | magnitude(b.re) | magnitude(b.im) | 1);
+    return headroom(magnitude(a.re) | magnitude(a.im) | magnitude(b.re) | magnitude(b.im), spare);
 }
 
-static INLINE num lift(num a, int bits)
-{
-    return (num)((uint32_t)a << bits);
-}
-
-/* 2^60 / a, for `a` from 2^30 up. A 32-bit division gives 15 bits, and one Newton step the rest. */
+/* 2^60 / a, for `a` from 2^30 up; a zero counts as that. A short division gives 15 bits, and a Newton step the rest. */
 static INLINE int32_t reciprocal(int32_t a)
 {
-    const int32_t guess = (int32_t)(UINT32_C(0x80000000) / ((uint32_t)a >> 15)) << 14;
-    const int32_t error = -(int32_t)(uint32_t)(product(a, guess) >> 20); /* 2^60 falls off the top */
-    return guess + (int32_t)(product(guess, error) >> 40);
+    const uint32_t high = (uint32_t)a >> 15 | 0x8000;
+    const uint32_t guess = BY_HALVES ? quotient_by_halves(high) : UINT32_C(0x80000000) / high;
+    const int32_t error = (int32_t)(0U - (uint32_t)a * guess); /* 2^46 falls off the top */
+    return (int32_t)((guess << 14) + (uint32_t)((int32_t)(guess * (uint32_t)(error >> 16)) >> 16));
 }
 
 static inline inverse invert(num a)
 {
     const int32_t positive = a > 4 ? a : 4;
-    const int bits = headroom(positive);
-    return (inverse){reciprocal(positive << bits), 60 - bits};
+    const int bits = headroom(positive, 0);
+    return (inverse){reciprocal(lift(positive, bits)), 60 - bits};
 }
 
 static inline num over(num a, inverse b, int shift)
@@ -185,14 +179,14 @@ static inline num over(num a, inverse b, int shift)
 static APART num fraction_of(num a, num b)
 {
     ETABUS_ASSERT(magnitude(a) <= b);
-    const int bits = headroom(b | 1);
-    return narrow(product(lift(a, bits), reciprocal(lift(b, bits) | INT32_C(1) << 30)));
+    const int bits = headroom(b, 0);
+    return share(lift(a, bits), reciprocal(lift(b, bits)));
 }
 
 /* Its error is under 1e-8, and 3e-8 of its size. No part may be the most negative integer. */
 static APART cplx cratio(cplx a, cplx b)
 {
-    const int bits = common_headroom(a, b);
+    const int bits = common_headroom(a, b, 0);
     const cplx top = {lift(a.re, bits), lift(a.im, bits)};
     const cplx under = {lift(b.re, bits), lift(b.im, bits)};
     const int32_t norm = (int32_t)((product(under.re, under.re) + product(under.im, under.im)) >> 33);
@@ -200,8 +194,8 @@ static APART cplx cratio(cplx a, cplx b)
         return (cplx){a.re | a.im ? INT32_C(1) << 30 : 0, 0};
     const int32_t re = rough(product(top.re, under.re) + product(top.im, under.im), 32);
     const int32_t im = rough(product(top.im, under.re) + product(top.re, -under.im), 32);
-    const int more = headroom(norm);
-    const int32_t factor = reciprocal(norm << more) >> (3 - more);
+    const int more = headroom(norm, 0);
+    const int32_t factor = reciprocal(lift(norm, more)) >> (3 - more);
     return (cplx){capped(product(re, factor), 28, 30), capped(product(im, factor), 28, 30)};
 }
 

@@ -5,7 +5,7 @@
 #include "arith.h"
 
 /* Bring a LOG of up to 8 back within pi, by a whole turn. */
-static INLINE num wrap(num a)
+static REPEATED num wrap(num a)
 {
     if (is_inside(a, K(PI, LOG)))
         return a;
@@ -49,7 +49,7 @@ static INLINE num arctangent(num x, num y)
  * of their squares over the sum. It is good to 2e-8 for a step of up to 0.1, and never passes 1.54. */
 static APART cplx log_step(const cplx *now, const cplx *before)
 {
-    const int bits = common_headroom(*now, *before) - 1;
+    const int bits = common_headroom(*now, *before, 1);
     const cplx a = {lift(now->re, bits), lift(now->im, bits)};
     const cplx b = {lift(before->re, bits), lift(before->im, bits)};
     const cplx change = csub(a, b);

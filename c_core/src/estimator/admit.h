@@ -32,7 +32,7 @@ static inline uint32_t local_saturation(const NAME(frame) * frame)
 /* A real input has noise, so one that has long changed at every step and then repeats twice to the last bit is frozen.
  * Coarse data repeats too, but begins with a single repeat, after which it must prove lively again. Zero is a reading.
  */
-static INLINE bool is_measured(NAME(freeze_state) * self, const cplx *now, num limit, uint32_t lively_steps)
+static REPEATED bool is_measured(NAME(freeze_state) * self, const cplx *now, num limit, uint32_t lively_steps)
 {
     if (!within(*now, limit))
         return false;

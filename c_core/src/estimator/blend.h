@@ -26,7 +26,7 @@ static INLINE void blend_steps(NAME(blend_state) * self, const NAME(blend_gains)
         return;
     const num weight = weight_of(self, gains, seen->spread, taken->noise);
     const cplx offset = cclamp(cadd(self->offset, seen->parting), reach);
-    taken->step = cadd(taken->step, cscale(csub(offset, self->offset), weight));
+    taken->step = cwrap(cadd(taken->step, cscale(csub(offset, self->offset), weight)));
     self->offset = offset;
     /* The noise falls by the root of 1 - weight, and this is its series. */
     taken->quiet = taken->noise - share(halved(taken->noise), weight + halved(share(weight, weight)));

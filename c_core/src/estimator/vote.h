@@ -68,7 +68,7 @@ static INLINE evidence gather(NAME(vote_state) * self, const NAME(vote_gains) * 
             found.misfit = local_fits ? THE_ROW : LOCAL_VOLTAGE;
     }
 
-    const bool forget = excess + span(seen->parting) > K(2 * DISPUTE_MOST, LOG);
+    const bool forget = excess > K(2 * DISPUTE_MOST, LOG) - span(seen->parting);
     self->mismatch = forget ? (cplx){0, 0} : cscale(mismatch, ONE - gains->fading);
     self->loading = forget ? seen->loading : cadd(self->loading, cscale(change, gains->fading));
     self->usual += share(least(beside_row, beside_local) - self->usual, gains->fading);
@@ -119,8 +119,8 @@ static INLINE bool may_stand_alone(const NAME(vote_state) * self, const witnesse
 }
 
 /* A suspect stays one until the witnesses have agreed for a probation. */
-static INLINE suspect vote(NAME(vote_state) * self, const NAME(vote_gains) * gains, const witnesses *seen,
-                           const prediction *expected)
+static APART suspect vote(NAME(vote_state) * self, const NAME(vote_gains) * gains, const witnesses *seen,
+                          const prediction *expected)
 {
     const bool discredited = self->discord > gains->latest_steps;
     bool cleared = false;

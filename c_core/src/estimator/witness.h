@@ -28,7 +28,7 @@ typedef struct {
     uint32_t status;
 } witnesses;
 
-static INLINE void testify(witness *self, const NAME(witness_state) * state, const cplx *now, const cplx *before)
+static REPEATED void testify(witness *self, const NAME(witness_state) * state, const cplx *now, const cplx *before)
 {
     self->square = voltage_square(self->voltage);
     self->live = self->square >= K(LEAST_VOLTAGE * LEAST_VOLTAGE, SQUARED);
@@ -81,7 +81,7 @@ static INLINE void form_witnesses(NAME(witnesses_state) * self, const NAME(coeff
 }
 
 /* Tell a witness the step that was taken for true. */
-static INLINE void brief(NAME(witness_state) * self, const witness *own, cplx step, uint32_t bridge_steps)
+static REPEATED void brief(NAME(witness_state) * self, const witness *own, cplx step, uint32_t bridge_steps)
 {
     if (own->present) {
         self->missed = (cplx){0, 0};
