@@ -11,7 +11,7 @@ ARM_PORTS := $(filter-out %/posix/port.c $(RISCV_PORTS),$(wildcard $(PORTS)/*/*.
 FUZZ_LIMIT ?= -runs=100000
 MAKEFLAGS += --no-print-directory
 
-.PHONY: demo test test-slow docs bench costs lint sanitize fuzz package lowest windows platformio clean
+.PHONY: demo test test-slow docs bench costs lint sanitize prove fuzz package lowest windows platformio clean
 
 demo: $(VENV)/built
 	$(BIN)/etabus demo
@@ -59,6 +59,10 @@ sanitize:
 	cmake -S tests/c_core -B build/sanitize
 	cmake --build build/sanitize --parallel
 	ctest --test-dir build/sanitize --output-on-failure
+
+# Not in .ci/run. On Debian it needs: apt install frama-c-base
+prove:
+	bash .ci/check-proof
 
 # For ten minutes: make fuzz FUZZ_LIMIT=-max_total_time=600
 fuzz:
