@@ -20,7 +20,8 @@ static NAME(history) * recalled(const NAME(delay) * self, uint32_t age)
 {
     const NAME(delay_coefficients) *const gains = self->coefficients;
     const uint32_t place = self->newest >= age ? self->newest - age : self->newest + gains->steps + 1 - age;
-    return &self->history[ETABUS_HISTORY(gains->neighbors, gains->currents, 0U) * place];
+    const uint32_t first = ETABUS_HISTORY(gains->neighbors, gains->currents, 0U) * place;
+    return &self->history[first];
 }
 
 static void remember(NAME(delay) * self, const NAME(frame) * frame)
