@@ -37,7 +37,8 @@ static REPEATED bool is_measured(NAME(freeze_state) * self, const cplx *now, num
     if (!within(*now, limit))
         return false;
     if (now->re == self->last.re && now->im == self->last.im) {
-        self->repeats += self->repeats < 2 ? 1U : 0U;
+        if (self->repeats < 2)
+            self->repeats++;
         if (self->changes < lively_steps)
             self->changes = 0;
         return self->repeats < 2 || self->changes == 0 || (now->re == 0 && now->im == 0);

@@ -177,7 +177,8 @@ static void design_stages(NAME(coefficients) * gains, const etabus_config *confi
     gains->blend.step_noise = from_float(STEPS_APART / window.root, GAIN);
     /* A frozen converter gives the sampler no voltage, and a test set's samples give it the same phasor each time. */
     const bool can_freeze = times->window_blocks == 0 && config->noise >= (float)LEAST_NOISE;
-    gains->lively_steps = can_freeze ? gains->tracker.window_steps + LIVELY_STEPS : UINT32_MAX;
+    const uint32_t lively = gains->tracker.window_steps + LIVELY_STEPS;
+    gains->lively_steps = !can_freeze ? UINT32_MAX : lively < UINT16_MAX ? lively : UINT16_MAX;
 }
 
 static etabus_error design_pll(NAME(coefficients) * gains, const etabus_config *config, float samples)

@@ -86,8 +86,8 @@ typedef struct {
 
 typedef struct {
     ETABUS_NAME(complex) last;
-    uint32_t changes; /* in a row, up to `lively_steps` */
-    uint32_t repeats; /* in a row, up to 2 */
+    uint16_t changes; /* in a row, up to `lively_steps` */
+    uint16_t repeats; /* in a row, up to 2 */
 } ETABUS_NAME(freeze_state);
 
 typedef struct {

@@ -18,7 +18,7 @@ static etabus_error CHAIN(design)(CHAIN(state) * self, const chain_settings *set
         error = NAME(machine_design)(&self->machine_coefficients, &whole, machine, settings->impedance);
     if (error == ETABUS_OK && (self->parts & CHAIN_DELAY))
         error = self->parts & CHAIN_DEVICE ? ETABUS_ERROR_DELAY
-                                           : NAME(delay_design)(&self->delay_coefficients, &own, settings->delay_s);
+                                           : NAME(delay_design)(&self->room.late.coefficients, &own, settings->delay_s);
     return error;
 }
 
@@ -28,7 +28,7 @@ static etabus_error CHAIN(move_in)(CHAIN(state) * self)
     if (self->parts & CHAIN_SAMPLER)
         return NAME(sampler_init)(&self->sampler, &self->sampler_coefficients, self->room.channels, CHAIN_CHANNELS);
     if (self->parts & CHAIN_DELAY)
-        return NAME(delay_init)(&self->room.late.delay, &self->delay_coefficients, &self->coefficients,
+        return NAME(delay_init)(&self->room.late.delay, &self->room.late.coefficients, &self->coefficients,
                                 self->room.late.history, CHAIN_HISTORY);
     return ETABUS_OK;
 }

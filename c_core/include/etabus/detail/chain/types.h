@@ -14,10 +14,10 @@ typedef struct {
     NAME(machine) machine;
     NAME(sampler_coefficients) sampler_coefficients;
     NAME(sampler) sampler;
-    NAME(delay_coefficients) delay_coefficients;
     union {
         NAME(channel) channels[CHAIN_CHANNELS];
         struct {
+            NAME(delay_coefficients) coefficients;
             NAME(delay) delay;
             NAME(history) history[CHAIN_HISTORY];
         } late;
