@@ -2,7 +2,7 @@
 
 from ._bus import Branch, Bus
 from ._channel import Channel
-from ._element import Element
+from ._element import KINDS, Element
 from ._equipment import Device, Machine
 from ._errors import InputError, check_known, file_errors, located, suggest
 from ._pcap import IPV4, IPV6, SAMPLED_VALUES, Pcap, is_pcap
@@ -15,6 +15,7 @@ from ._writing import partial_name, write_files
 __all__ = [
     "IPV4",
     "IPV6",
+    "KINDS",
     "SAME_TIME",
     "SAMPLED_VALUES",
     "Branch",

@@ -4,12 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal, NamedTuple
 
 from ._checks import check_choice, check_names, check_number
 from ._errors import InputError
 
 ElementKind = Literal["81U", "81O", "81R"]
+
+
+class Kind(NamedTuple):
+    """Its name in C, the side of the setting on which it picks up, and the setting's unit."""
+
+    c_name: str
+    side: str
+    unit: str
+
+
+# In the order of etabus_element_kind.
+KINDS = {
+    "81U": Kind("ETABUS_UNDER_FREQUENCY", "below", "Hz"),
+    "81O": Kind("ETABUS_OVER_FREQUENCY", "above", "Hz"),
+    "81R": Kind("ETABUS_ROCOF", "beyond ±", "Hz/s"),
+}
 
 MAX_ELEMENTS = 8
 _WINDOW_S = 0.1
@@ -33,7 +49,7 @@ class Element:
     name: str | None = None
 
     def __post_init__(self) -> None:
-        check_choice("kind", self.kind, get_args(ElementKind))
+        check_choice("kind", self.kind, tuple(KINDS))
         check_number("pickup", self.pickup, -2000, 2000)
         if self.pickup <= 0:
             hint = "; 81R takes a magnitude, and acts on either sign" if self.kind == "81R" else ""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from etabus.common import Bus, InputError, check_known
+from etabus.common import KINDS, Bus, InputError, check_known
 from etabus_hil import Configuration, CustomFile
 
 from ._c import ffi, lib
@@ -22,7 +22,7 @@ from ._wiring import Wiring
 
 _CLASSES = {None: lib.ETABUS_CLASS_NONE, "P": lib.ETABUS_CLASS_P, "M": lib.ETABUS_CLASS_M}
 _DELAY_CYCLES = {"P": lib.ETABUS_DELAY_CYCLES_P, "M": lib.ETABUS_DELAY_CYCLES_M}
-_KINDS = {"81U": lib.ETABUS_UNDER_FREQUENCY, "81O": lib.ETABUS_OVER_FREQUENCY, "81R": lib.ETABUS_ROCOF}
+_KINDS = {kind: number for number, kind in enumerate(KINDS)}
 _SUFFIXES = {"float": "f32", "fixed": "q31"}
 _SCALARS = ("method", "nominal_hz", "rate", "noise", "window_s", "bandwidth_hz", "damping", "pmu_class")
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from etabus.common import KINDS
 from etabus.core import Design, delay_steps
 
 from ._literals import listed, number, pair, text
 
-_ELEMENTS = ("ETABUS_UNDER_FREQUENCY", "ETABUS_OVER_FREQUENCY", "ETABUS_ROCOF")
+_ELEMENTS = [kind.c_name for kind in KINDS.values()]
 
 
 def switches(design: Design) -> Iterator[str]:
