@@ -61,10 +61,10 @@ static APART bool survey_block(NAME(survey) * self, const cplx *guide)
     const num edge = add(times(self->usual, K(EDGE, GAIN)), K(LEAST_EDGE, LOG));
     const bool learnt = self->age > 2 + ETABUS_FRAMES_A_CYCLE;
     const num height = size(ripple);
-    const bool begins = learnt && self->edge <= 1 && height > edge;
+    const bool begins = learnt && self->edge <= 2 && height > edge;
     const bool swelling =
         self->has_tone && height - self->usual > share(height, K(SWELLING, UNIT)) + K(LEAST_EDGE, LOG);
-    self->lasting = begins ? self->edge == 1 : self->lasting;
+    self->lasting = begins ? self->edge > 0 : self->lasting;
     self->edge = begins ? EDGE_BLOCKS : self->edge - (self->edge > 0 ? 1U : 0U);
     copy(&self->guide, guide);
     self->step = step;
@@ -78,7 +78,7 @@ static APART bool survey_block(NAME(survey) * self, const cplx *guide)
         find_tone(self, ripple, height > self->usual);
         self->trend = cwrap(cadd(self->trend, cscale(cclamp(ripple, edge), gain)));
     }
-    if (self->age > 0 && self->edge == 0)
+    if (self->age > 0 && (self->edge == 0 || self->lasting))
         self->offset = wrap(self->offset + share(wrap(step.im - self->offset), learnt ? gain : ONE));
     self->offset = wrap(self->offset + self->trend.im);
     self->age += self->age < OLDEST ? 1U : 0U;
