@@ -97,8 +97,8 @@ static INLINE void axis_correct(NAME(axis) * self, const NAME(coefficients) * ga
     const num gamma = share(least(rad_s, K(ACCEL_RAD_S, RATE)), K(ACCEL_GAIN, UNIT) + share(u, K(ACCEL_RISE, UNIT)));
     self->residual = share(self->residual, share(ONE - u, ONE - u));
     self->speed += faster;
-    /* What a filter that is far too wide for its noise would learn of the acceleration would mislead it for long. */
-    if (self->scatter < most(gains->tracker.trusted_scatter, most_scatter + halved(most_scatter)))
+    /* With no window to smooth the noise, a filter that is far too wide for it would learn a false acceleration. */
+    if (gains->tracker.window_steps > 0 || self->scatter - most_scatter < halved(most_scatter))
         self->accel =
             bounded(self->accel + capped(product(faster, gamma), SPEED + RATE - ACCEL, ACCEL_STEP_BITS), ACCEL_BITS);
     adapt(self, &gains->tracker, innovation, noise, most_scatter);
