@@ -116,3 +116,10 @@ def test_delays_that_cannot_be_kept_are_refused():
         make_bus(branches=(slow, LINES[0]))
     with pytest.raises(InputError, match="delay_s: is for phasors"):
         Estimator(make_bus(branches=(slow,)), 1920, pmu_class="P")
+
+
+def test_a_healthy_start_blames_nobody(numeric):
+    bus, t = make_bus(), clock(240, 0.2)
+    for seed in range(40):
+        out = run(bus, make_record(bus, 240, turning(t, 0), noise=1e-4, seed=seed), numeric=numeric)
+        assert flags(out, 0) == {"settling", "ok"}

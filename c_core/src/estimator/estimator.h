@@ -39,6 +39,7 @@ etabus_error NAME(init)(NAME(estimator) * estimator, const NAME(coefficients) * 
     estimator->vote.agreed_local = estimator->vote.agreed_row = K(1, SQUARED);
     start_over(&estimator->tracker.gate, 0);
     estimator->tracker.tainted = NOISE_STRIDES;
+    estimator->tracker.noise = K(MOST_NOISE, LOG); /* so that the first step, with no prediction, blames nobody */
     estimator->output.doubt = coefficients->method < ETABUS_METHOD_SRF_PLL ? coefficients->limit : 0;
     return ETABUS_OK;
 }
