@@ -60,6 +60,7 @@ def test_every_flag_of_simulate_reaches_the_chain(etabus):
     np.testing.assert_allclose(truth[:, 1] + 1j * truth[:, 2], case.truth.eta, atol=1e-9)
 
 
+@pytest.mark.slow
 def test_a_scenario_and_its_files_compare_alike(etabus):
     etabus(f"simulate short.toml -o s {FLAWS}")
     direct = etabus(f"compare short.toml {FLAWS} --json").json

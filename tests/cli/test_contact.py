@@ -16,6 +16,7 @@ def changing(kinds, change):
     return lambda request, reply: frame(change(Deframer().feed(reply)[0])) if request[0] in kinds else reply
 
 
+@pytest.mark.slow
 def test_every_target_passes(etabus, etabus_target):
     result = etabus(f"firmware --check {etabus_target} --timeout 10 --json")
     found, identity = result.json, result.json["identity"]

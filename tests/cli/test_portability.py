@@ -36,6 +36,7 @@ def run(*lines):
     return [json.loads(line[7:]) for line in done.stdout.splitlines() if line.startswith(b"RESULT ")]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("etabus")
 def test_only_the_model_and_the_emulators_need_posix():
     Path("sweep.toml").write_text(
@@ -62,6 +63,7 @@ def test_only_the_model_and_the_emulators_need_posix():
         assert "on Windows use WSL" in said
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("etabus", "etabus_target")
 @pytest.mark.parametrize("etabus_target", ["qemu-m3"], indirect=True)
 def test_firmware_builds_without_posix(tmp_path, monkeypatch):

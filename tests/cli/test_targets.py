@@ -122,6 +122,7 @@ def test_firmware_refuses_a_baud_rate_that_the_uart_cannot_make(etabus, etabus_t
     assert (result.status, "the baud rate of the" in result.err, Path("f").exists()) == (2, True, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("etabus_target", ["qemu-m3"], indirect=True)
 def test_the_port_of_the_manual_builds_and_runs(etabus, etabus_target, monkeypatch):
     page, folder = (ROOT / "docs/porting.md").read_text("utf-8"), Path("myboard")

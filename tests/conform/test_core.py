@@ -6,6 +6,7 @@ from etabus.analysis import Setup
 from etabus.conform import Bench, conform
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("numeric", ["float", "fixed"])
 @pytest.mark.parametrize("nominal_hz", [50, 60])
 @pytest.mark.parametrize("pmu_class", "PM")

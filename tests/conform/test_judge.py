@@ -32,6 +32,7 @@ def spoilt(spoil, bench=QUICK, **options):
     return judge(bench, estimate, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("pmu_class", "nominal_hz", "signals"), [("P", 50, 209), ("M", 60, 492)])
 def test_the_reference_estimator_passes_every_test_in_full(pmu_class, nominal_hz, signals):
     steps = []

@@ -86,6 +86,7 @@ def test_a_fault_between_two_phases_takes_their_voltage_and_leaves_the_third():
     assert (a.max(), np.abs(b - c).max(), np.abs(a + b + c).max()) == pytest.approx((np.sqrt(2), 0, 0), abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("numeric", ["float", "fixed"])
 def test_eta_passes_on_clean_signals_and_never_picks_up_falsely(numeric):
     result = conform_relay(Bench(nominal_hz=50), Setup(numeric=numeric), tests=[*RELAY_TESTS[:5], "jumps", "sags"])

@@ -63,6 +63,7 @@ def test_a_main_loop_that_falls_behind_keeps_time_and_raises_the_alarm():
     assert 1600 <= ms[3] <= 1670
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("etabus_target", [name for name, each in BOARDS.items() if each.qemu_machine], indirect=True)
 def test_a_board_prints_the_same_events_and_checksums(on_host, etabus_target):
     board = BOARDS[etabus_target]

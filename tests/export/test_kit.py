@@ -39,6 +39,7 @@ def test_the_example_passes_and_fails_once_the_configuration_differs(build, nume
     assert (done.returncode, done.stdout[:12]) == (1, "FAILED: step")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("numeric", ["float", "fixed"])
 def test_frozen_coefficients_stand_in_for_the_design(build, tmp_path, numeric):
     bus = Bus(nominal_hz=50, voltage="V", current="I", branches=(Branch(neighbor="A", x=0.1),))
@@ -53,6 +54,7 @@ def test_frozen_coefficients_stand_in_for_the_design(build, tmp_path, numeric):
     assert b"etabus_design_" not in (tmp_path / "build/example").read_bytes()
 
 
+@pytest.mark.slow
 def test_the_example_notices_a_core_that_lets_a_nan_through(build):
     kit = make_kit(Bus(nominal_hz=60, voltage="V"), 60)
     step = "ETABUS_BUS(step)(&estimator, &frame, &latest->estimate);"
@@ -63,6 +65,7 @@ def test_the_example_notices_a_core_that_lets_a_nan_through(build):
     assert (done.returncode, "a NaN got past" in done.stdout) == (1, True)
 
 
+@pytest.mark.slow
 def test_plain_cmake_links_the_example_for_bare_metal_and_it_passes_there(tmp_path, tool):
     """With no flags GCC builds for a classic Arm, which needs no start-up code of ours under QEMU."""
     kit = make_kit(Bus(nominal_hz=60, voltage="V"), 60, numeric="fixed")
@@ -75,6 +78,7 @@ def test_plain_cmake_links_the_example_for_bare_metal_and_it_passes_there(tmp_pa
     assert "passed: all 120 steps" in done.stdout + done.stderr
 
 
+@pytest.mark.slow
 def test_late_neighbors_are_carried_and_checked(build):
     branches = (Branch(neighbor="A", x=0.1, delay_s=0.05), Branch(neighbor="B", x=0.2))
     bus = Bus(nominal_hz=50, voltage="V", current="I", branches=branches)
@@ -88,6 +92,7 @@ def test_a_pll_on_a_bus_with_no_row(build):
     assert build(make_kit(Bus(nominal_hz=60, voltage="V"), 30, method="srf-pll")).returncode == 0
 
 
+@pytest.mark.slow
 def test_every_part_is_carried_and_checked(build):
     """One folder serves all, so that the core is built once."""
     bus = equipped()

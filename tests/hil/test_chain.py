@@ -55,6 +55,7 @@ def test_every_part_on_phasors(etabus_estimator, numeric):
         assert estimator.step(inputs) == expected.step(inputs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pmu_class", "method", "count"), [("P", "eta", 937), ("M", "eta", 160), ("P", "ddsrf-pll", 80)]
 )
@@ -71,6 +72,7 @@ def test_every_part_on_samples_in_pieces(etabus_estimator, pmu_class, method, co
         assert_every_part_spoke(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("numeric", ["fixed", "float"])
 def test_the_most_that_the_smallest_board_takes(etabus_estimator, numeric):
     """15 channels and every part: the deepest stack, which faults if it overflows."""

@@ -28,6 +28,7 @@ def test_float_is_within_50_microhertz(etabus_estimator):
         assert np.abs(getattr(found, name) - getattr(native, name)).max() <= limit
 
 
+@pytest.mark.slow
 def test_the_largest_bus_in_lockstep_and_after_a_reset(etabus_estimator, etabus_target):
     branches = tuple(Branch(neighbor=f"N{k // 2}", x=0.1 + k / 50, current=f"I{k}") for k in range(16))
     bus = make_bus(branches=branches, current=None)
@@ -56,6 +57,7 @@ def test_an_emulator_survives_link_faults(etabus_estimator):
     assert estimator.link_report().resends > 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("batch", "steps"), [(1, 20_000), (None, 100_000)], ids=["lockstep", "batches"])
 def test_a_long_run_over_a_faulty_line_equals_a_clean_run(batch, steps):
     bus = make_bus()

@@ -114,6 +114,7 @@ def test_the_examples_state_their_delay_and_hold_through_a_jump(method):
     assert 0 < np.count_nonzero(out.status == Status.JUMP) < 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("etabus_target", ["qemu-m0", "qemu-rv32"], indirect=True)
 def test_c_runs_on_a_target_with_libm_and_elements(mine, etabus_target):
     bus = replace(BUS, elements=RELAYS)

@@ -35,6 +35,7 @@ sys.exit(main())
 """
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_loses_nothing_and_leaves_no_worker(plan, table, tmp_path):
     sweep = plan(bus=[4, 8], repeats=5)
     # The workers share the pipes, so this returns only when they too have ended.
