@@ -48,7 +48,6 @@ def healthy(bus, rate, v, noise=0.0):
     return make_record(bus, rate, v, neighbors=neighbors, closed=closed, noise=noise)
 
 
-@pytest.mark.slow
 @settings(max_examples=300)
 @given(buses(), spread(10, 10_000), st.sampled_from(METHODS), st.sampled_from(NUMERICS), st.integers(0, 2**32))
 def test_no_input_poisons_the_state(bus, rate, method, numeric, seed):
