@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from etabus.common import SAME_TIME, Bus, Element, Estimates, Reals, Status
+from etabus.common import KINDS, SAME_TIME, Bus, Element, Estimates, Reals, Status
 from etabus.core import BLIND_S
 
 _LISTED = 4
@@ -35,7 +35,7 @@ class Operation:
     def setting(self) -> str:
         """Such as "below 57 Hz, no delay"."""
         element = self.element
-        side, unit = {"81U": ("below", "Hz"), "81O": ("above", "Hz"), "81R": ("beyond ±", "Hz/s")}[element.kind]
+        _, side, unit = KINDS[element.kind]
         level = f"{side}{' ' * side.isalpha()}{element.pickup:g} {unit}"
         return f"{level} for {element.delay_s:g} s" if element.delay_s else f"{level}, no delay"
 
