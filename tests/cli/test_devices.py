@@ -37,4 +37,4 @@ def test_export_takes_a_class_and_the_exponents(etabus):
     header = Path("kit/etabus_bus.h").read_text()
     assert all(words in header for words in (".pmu_class = ETABUS_CLASS_M", "#define ETABUS_BUS_EXPONENTS 1"))
     refused = etabus("export --bus case/bus.toml --class P --rate 250 -o kit")
-    assert (refused.status, "a whole number of samples" in refused.err) == (2, True)
+    assert (refused.status, "from 12 to 256 samples" in refused.err) == (2, True)

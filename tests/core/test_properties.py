@@ -66,7 +66,7 @@ def test_no_input_poisons_the_state(bus, rate, method, numeric, seed):
     # A PLL that junk has thrown far off may never pull in, so it gets the gap that restarts it.
     if method in ("eta", "local"):
         out = estimator.run(healthy(bus, rate, turning(clock(rate, 12), 0.3)))
-        assert out.trusted[out.t > 3].all()
+        assert out.trusted[out.t > 3 + 30 / rate].all()  # the noise that junk has taught is forgotten step by step
         assert worst_mhz(out, 0.3, 11) < 1
 
 

@@ -45,7 +45,10 @@ def test_counts_are_those_of_the_emulators_trace(etabus_target, numeric, method,
     log = re.sub(r"(?m)^Trace.*\n(?:(?!Trace).*\n)*?Stopped execution.*\n", "", (tmp_path / "log").read_text())
     traced, stack = traced_calls(log, *metered.meter.roots["step"])
     assert counted.tolist() == traced
-    assert stack <= stack_bytes(metered.meter.listing("step"), metered.meter.roots["step"]) <= 1.3 * stack
+    bound = stack_bytes(metered.meter.listing("step"), metered.meter.roots["step"])
+    assert stack <= bound
+    if method == "eta":  # a PLL's image also holds the other PLLs, whose calls it never makes
+        assert bound <= 1.3 * stack
 
 
 @M4F

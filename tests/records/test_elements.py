@@ -26,7 +26,7 @@ def test_elements_and_waveforms_are_read_named_and_written_back(save):
     ("text", "cause"),
     [
         (element("81U", 57), r"\[\[element\]\] 1, pickup: an 81U takes a frequency below the nominal 50 Hz"),
-        (element("81U", 3), "as far as 25 Hz, not 3"),
+        (element("81U", 3), "as far as 7.5 Hz, not 3"),
         (element("81O", 49), "above the nominal"),
         (element("81R", -1), "takes a magnitude"),
         (element("81R", "nan"), "pickup: must be a number"),

@@ -63,7 +63,7 @@ def test_fast_math_that_shows_is_refused_with_the_flags_to_use(flag):
 
 @pytest.mark.parametrize(
     ("flags", "answer"),
-    [("-O1", b"no error"), ("-O0 -fno-honor-nans", b"NaN"), ("-O1 -ffast-math -fhonor-infinities", b"NaN")],
+    [("-O1", b"no error"), ("-O1 -fno-honor-nans", b"NaN"), ("-O1 -ffast-math -fhonor-infinities", b"NaN")],
 )
 def test_fast_math_that_no_macro_shows_is_refused_at_the_start(tmp_path, tool, flags, answer):
     assert answer in printed(tmp_path, [tool("clang"), *flags.split()], START, "design_f32.c", "estimator_f32.c")

@@ -16,6 +16,11 @@ _BRANCH = re.compile(r"(b|bl|cbn?z|b(eq|ne|cs|cc|mi|pl|vs|vc|hi|ls|ge|lt|gt|le)|
 _LEAVES = re.compile(r"(b|bx)(\.[nw])? .*|(pop|ldmia|ldr|mov)(\.w)? (pc,.*|.*pc\})|(j|jr|ret) .*")
 _UNKNOWN = re.compile(r"(blx|jalr) .*|(add|sub)\S* sp, ?(sp, ?)?[rast]\d+")  # a call or a frame that is in a register
 _LOWERS = re.compile(r"sub\S* sp, (?:sp, )?#(\d+)|str.* \[sp, #-(\d+)\]!|addi? sp,sp,-(\d+)( #.*)?")
+_WORD = re.compile(r"([0-9a-f]+):\t\.word\t0x([0-9a-f]+)")
+_LARGE_FRAME = re.compile(
+    r"(?P<before>\t(?:ldr|movs)\t(?P<register>r\d), (?:\[pc,[^(\n]*\((?P<address>[0-9a-f]+) .*|#.*)\n"
+    r"(?:.*\n){0,8}? *[0-9a-f]+:\t)add\tsp, (?P=register)\b"
+)
 
 
 @dataclass
@@ -41,7 +46,7 @@ def static_bytes(image: Path) -> int:
 
 def stack_bytes(listing: str, roots: Iterable[str]) -> int | None:
     """The deepest chain of calls in objdump's listing, whether or not any input takes it. None if it has no bound."""
-    functions = _functions(listing)
+    functions = _functions(_with_plain_frames(listing))
 
     def depth(name: str, callers: frozenset[str]) -> float:
         function = functions[name]
@@ -50,6 +55,17 @@ def stack_bytes(listing: str, roots: Iterable[str]) -> int | None:
 
     deepest = max(depth(root, frozenset()) for root in roots)
     return None if deepest == float("inf") else int(deepest)
+
+
+def _with_plain_frames(listing: str) -> str:
+    """A Cortex-M0 takes a frame of over 508 bytes, and gives it back, by a constant in a register. Write that out."""
+    words = {address: int(word, 16) for address, word in _WORD.findall(listing)}
+
+    def plain(found: re.Match[str]) -> str:
+        word = words[found["address"]] if found["address"] else 0
+        return found["before"] + (f"sub\tsp, #{2**32 - word}" if word >= 2**31 else "add\tsp, #0")
+
+    return _LARGE_FRAME.sub(plain, listing)
 
 
 def _functions(listing: str) -> dict[str, _Function]:
