@@ -10,12 +10,13 @@ import numpy as np
 
 from etabus.common import SAME_TIME, Bus, Device, InputError, Phasors, Reals, Record, Truth
 
-from ._boundary import device_at
 from ._network import Indices, Mask, name_buses
 from ._scenario import Scenario
-from ._schema import MachineData
+from ._schema import EXPONENTS, MachineData
 from ._sensors import Sensors
 from ._stretch import BATCH_VALUES, History, Stretch
+
+_ADMITTANCE = EXPONENTS["admittance"], EXPONENTS["admittance"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -153,3 +154,22 @@ class Simulation:
         """From 0 at the start. It is summed from row to row, so that it does not jump when a machine leaves."""
         turns = (self._inertias()[:, 1:] * np.diff(self._of_machines("delta"))).sum(axis=0)
         return np.append(0.0, np.cumsum(turns))
+
+
+def device_at(scenario: Scenario, bus: int, lowest_voltage: float) -> Device | None:
+    """The one law that all at a bus without a source obeys between events, for the whole run. None if there is none."""
+    loads = [load for load in scenario.grid.load if load.bus == bus and (load.p or load.q)]
+    if any(load.noise or (load.exponents != _ADMITTANCE and lowest_voltage < load.v_min) for load in loads):
+        return None
+    laws = {load.exponents for load in loads}
+    index = scenario.network.index(bus)
+    switched = any(stage.faults[index] or stage.load_added[index] for stage in scenario.stages)
+    if switched or any(shunt.bus == bus and (shunt.g or shunt.b) for shunt in scenario.grid.shunt):
+        laws.add(_ADMITTANCE)
+    if len(laws) != 1:
+        return None if laws else Device(kind="none")
+    gamma_p, gamma_q = laws.pop()
+    for kind, exponent in EXPONENTS.items():
+        if gamma_p == gamma_q == exponent:
+            return Device(kind=kind)
+    return Device(kind="vdl", gamma_p=gamma_p, gamma_q=gamma_q)

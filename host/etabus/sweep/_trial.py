@@ -8,12 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from etabus.analysis import FIGURES, Judge, Recording, measured_case, simulate_past_end
-from etabus.common import Bus, InputError
+from etabus.analysis import FIGURES, Judge, Recording, crossing, measured_case, simulate_past_end
+from etabus.common import Bus, InputError, Reals, Record
 from etabus.grid import Scenario
 from etabus.signals import measure
 
-from ._delay import delay_ms, probes
 from ._plan import Condition, Tuning
 
 MEASURES = (*(figure.key for figure in FIGURES), "delay_ms", "trusted")
@@ -21,6 +20,9 @@ MEASURES = (*(figure.key for figure in FIGURES), "delay_ms", "trusted")
 Outcome = Sequence[float] | str  # `MEASURES`, with NaN for one that cannot be had, or why the core refused to run
 
 _LINE_DRAWS = 100  # a random stream that the measurement chain does not use
+
+STEP_HZ = 0.1
+STEP_AT_S, LENGTH_S = 1.0, 2.0
 
 
 def sampling(condition: Condition) -> tuple[float, float]:
@@ -68,3 +70,18 @@ def _misinformed(bus: Bus, error: float, seed: int) -> Bus:
         for branch, (r, x, b) in zip(bus.branches, factors, strict=True)
     )
     return replace(bus, branches=tuple(wrong))
+
+
+def probes(bus: Bus, perfect: Record) -> tuple[Record, Record]:
+    """The record's first row, held steady, and the same with a step in every phasor's frequency."""
+    t = np.arange(math.floor(LENGTH_S * perfect.rate) + 1) / perfect.rate
+    steady = {name: np.full(len(t), values[0]) for name, values in perfect.channels.items()}
+    turn = np.exp(1j * math.tau * STEP_HZ * np.maximum(t - STEP_AT_S, 0))
+    stepped = steady | {name: steady[name] * turn for name in bus.phasor_names}
+    return Record(t=t, rate=perfect.rate, channels=steady), Record(t=t, rate=perfect.rate, channels=stepped)
+
+
+def delay_ms(t: Reals, steady_hz: Reals, stepped_hz: Reals) -> float:
+    """From the answers to both probes. They had the same noise, which drops out. Infinite if it never gets there."""
+    half_way = crossing(t, (stepped_hz - steady_hz) / STEP_HZ, 0.5)
+    return math.inf if half_way is None else 1e3 * (half_way - STEP_AT_S)
