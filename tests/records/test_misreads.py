@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from etabus.common import Channel, InputError
-from etabus.records._formats import _layout
+from etabus.records._formats import _table
 from opening import open_plain
 
 K = np.arange(200)
@@ -92,6 +92,6 @@ def test_a_frequency_column_that_contradicts_the_bus_file(read):
 
 
 def test_too_many_lines(read, monkeypatch):
-    monkeypatch.setattr(_layout, "MAX_LINES", 200)
+    monkeypatch.setattr(_table, "MAX_LINES", 200)
     with pytest.raises(InputError, match="more than the limit of 200 lines"):
         read(table("V_re,V_im", 1, 0))

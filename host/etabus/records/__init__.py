@@ -7,10 +7,9 @@ from ._busfile import format_bus, load_bus
 from ._draft import draft_bus
 from ._formats import belongs_to, cell_text, format_comtrade, text_cell
 from ._inspect import describe
-from ._level import live_magnitude
 from ._open import open_records
-from ._plain import read_plain
-from ._read import read_bus, read_record, read_samples, read_truth
+from ._phases import live_magnitude
+from ._read import read_bus, read_plain, read_record, read_samples, read_truth
 from ._recording import Recording
 from ._write_csv import format_estimates, format_record, format_truth
 

@@ -1,4 +1,4 @@
-"""What a record holds."""
+"""Describes a record's clock and channels, for `etabus inspect`."""
 
 from __future__ import annotations
 
@@ -9,10 +9,9 @@ import numpy as np
 
 from etabus.common import InputError
 
-from ._level import live_magnitude
-from ._phases import labelled
-from ._recording import Column, Recording, called
-from ._sets import find_sets
+from ._phase_sets import find_phase_sets, label_phase_sets
+from ._phases import live_magnitude
+from ._recording import Column, Recording, columns_named
 from ._voltages import voltage_columns
 
 _UNSTATED = {"station": "", "device": "", "revision": "", "data_type": "", "start": "", "trigger": "", "rates": []}
@@ -40,7 +39,9 @@ def describe(recording: Recording) -> dict[str, Any]:
         found |= _UNSTATED | {
             "analog": [analog for each in recording.signals if (analog := _analog(each))],
             "status": [{"number": each.number, "name": each.name} for each in recording.columns if each.status],
-            "voltages": [each.name for each in labelled(recording, find_sets(voltage_columns(recording.signals)))],
+            "voltages": [
+                each.name for each in label_phase_sets(recording, find_phase_sets(voltage_columns(recording.signals)))
+            ],
         }
     if recording.sampled or recording.nominal_hz:
         found["nominal_hz"] = recording.nominal_hz
@@ -51,7 +52,7 @@ def _phasor(recording: Recording, phasor: Column) -> dict[str, object]:
     try:
         magnitudes = np.abs(phasor.values())
     except InputError:  # an angle in an unknown unit does not keep the rest from being listed
-        first, second = (called(part, recording.columns)[0].values() for part in phasor.parts)
+        first, second = (columns_named(part, recording.columns)[0].values() for part in phasor.parts)
         magnitudes = np.where(np.isnan(second), np.nan, np.abs(first))
     facts = {"name": phasor.name, "columns": list(phasor.parts), "form": phasor.form(), "unit": phasor.unit or None}
     return facts | {"magnitude": live_magnitude(magnitudes), "missing": int(np.isnan(magnitudes).sum())}

@@ -1,4 +1,4 @@
-"""What a record says of its nominal frequency."""
+"""Finds a record's nominal frequency, and checks it against the bus file's."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from etabus.common import InputError
 
-from ._names import fold, split_unit, unit_of
+from ._channel_names import fold, split_unit, unit_of
 from ._recording import Column, Recording
 
 USUAL_HZ = (50.0, 60.0)

@@ -1,28 +1,31 @@
-"""The phases of one voltage or current, waveforms or phasors alike: naming them, reading them and judging them."""
+"""Reads the phases of one voltage or current, and measures their magnitude, rotation and balance."""
 
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from etabus.common import Channel, InputError
+from etabus.common import Channel, Phasors, Reals
 
-from ._level import BALANCED, Level, phasor_level, waveform_level
-from ._names import fold, unit_of
-from ._phasors import phasor_named
-from ._recording import Clock, Column, Recording, called
-from ._resample import Resampler
-from ._rows import Rows
+from ._channel_names import per_base_unit
+from ._recording import Clock, Column
+from ._resample import PhasorResampler, Resampler
 
-Grid = Resampler | Rows
-
-_MAX_SKEW_S = 0.1
+LIVE_CYCLES = 3
+BALANCED = 0.95  # a balance of 1 has no negative sequence; it is 0.6 with one phase lost, and 0 on one phase alone
+_LEAST_BALANCE = 0.2
+_MOST_NOISE = 0.3  # of the power
+_SPEEDS = (0.4, 2.0)  # of nominal
+_LEAST_COUNTS = 10  # RMS
+_LEAST_SECONDARY_V = 0.5
+_LIVE = 0.2  # of the top magnitudes; below it the line is taken to be dead
+_TURNS = np.exp(1j * math.tau / 3 * np.arange(3))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,91 +55,51 @@ class Phases:
         group = self.columns[0].group
         return ",".join((first, *(each.removeprefix(group) if first.startswith(group) else each for each in others)))
 
-    def read(self, grid: Grid) -> NDArray[Any]:
+    def read(self, resampler: Resampler) -> NDArray[Any]:
         """Phases a, b and c in three columns, or a single phase in one, in primary values."""
-        waves = [-grid.take(each) if at in self.negated else grid.take(each) for at, each in enumerate(self.columns)]
+        waves = [
+            -resampler.take(each) if at in self.negated else resampler.take(each)
+            for at, each in enumerate(self.columns)
+        ]
         if self.between:  # the zero sequence is not in them, and is taken as 0
             with np.errstate(invalid="ignore", over="ignore"):
                 ab, bc, ca = waves if len(waves) == 3 else (*waves, -waves[0] - waves[1])
                 waves = [(ab - ca) / 3, (bc - ab) / 3, (ca - bc) / 3]
         return np.column_stack([waves[0], *waves[:0:-1]] if self.acb else waves)
 
-    def level(self, grid: Grid) -> Level | None:
+    def level(self, resampler: Resampler) -> SequenceLevel | None:
         """None if they are never live."""
-        values = self.read(grid)
-        return phasor_level(values) if isinstance(grid, Rows) else waveform_level(values, grid.per_cycle, self.columns)
+        values = self.read(resampler)
+        return (
+            _phasor_level(values)
+            if isinstance(resampler, PhasorResampler)
+            else _waveform_level(values, resampler.per_cycle, self.columns)
+        )
 
-    def mended(self, grid: Grid, level: Level) -> tuple[Phases, Level] | None:
-        """With one of three negated, if that makes an unbalanced set a balanced one."""
+    def with_polarity_fixed(self, resampler: Resampler, level: SequenceLevel) -> tuple[Phases, SequenceLevel] | None:
+        """These phases with one of the three negated, and their level, if that balances an unbalanced set."""
         for at in range(3) if level.balance < BALANCED and len(self.columns) == 3 else ():
             form = replace(self, negated=self.negated ^ {at})
-            if (found := form.level(grid)) and found.speed and found.balance > BALANCED and found.rms > level.rms:
+            if (found := form.level(resampler)) and found.speed and found.balance > BALANCED and found.rms > level.rms:
                 return form, found
         return None
 
 
-def grid_for(recording: Recording, channels: Sequence[Phases], nominal_hz: float, lead: Clock | None = None) -> Grid:
-    """The times for these channels: by default those of the first one."""
-    columns = [column for each in channels for column in each.columns]
-    for column in columns:
-        if abs(column.skew_s) > _MAX_SKEW_S:
-            cause = f"has a skew of {column.skew_s:g} s; the limit is {_MAX_SKEW_S}"
-            raise InputError(f"{column.clock.path}: '{column.name}' {cause}")
-        if column.nominal_hz not in (0, nominal_hz):
-            cause = f"measures against {column.nominal_hz:g} Hz, but the nominal frequency is given as {nominal_hz:g}"
-            raise InputError(f"{column.clock.path}: '{column.name}' {cause}")
-    return (Resampler if recording.sampled else Rows)(lead or columns[0].clock, columns, nominal_hz)
+@dataclass(frozen=True, kw_only=True)
+class SequenceLevel:
+    """The RMS value of the larger sequence, and its frequency over nominal. Waveforms are measured when first live.
+
+    `speed` is below 0 for ACB, and 0 for three phasors that do not turn. `balance` is the difference of the two
+    sequences' powers over their sum.
+    """
+
+    rms: float
+    speed: float
+    balance: float
 
 
-def labelled(recording: Recording, sets: dict[tuple[Column, ...], bool]) -> list[Phases]:
-    """Each member by its name, or by its number where the name would not pick it alone in `--voltage`."""
-    counts = Counter(each.name for each in recording.signals)
-
-    def label(column: Column) -> str | int:
-        if not column.number or (column.name and counts[column.name] == 1 and "," not in column.name):
-            return column.name
-        return f"{column.clock.path.stem}:{column.number}" if recording.files else column.number
-
-    return [Phases(columns=each, labels=tuple(map(label, each)), between=between) for each, between in sets.items()]
-
-
-def phases_named(recording: Recording, name: str, channel: Channel) -> Phases:
-    """What a bus's entry lists; or else the channel called `name`, the phases that it joins by commas or begins."""
-    signals, given = recording.signals, channel.waveforms
-    if not given and recording.sampled and not channel.columns:
-        spellings = (tuple(f"{name}{joint}{phase}" for phase in "abc") for joint in ("", "_", " "))
-        given = next((names for names in (*spellings, (name,)) if all(called(each, signals) for each in names)), ())
-    if not given and name.count(",") == 2 and not (channel.columns or called(name, signals)):
-        given = tuple(part.strip() for part in name.split(","))
-    if not given and recording.sampled:
-        listed = ", ".join(each.name for each in signals[:12]) + ", ..." * (len(signals) > 12)
-        cause = f"holds waveforms, so {name} needs abc = [...] under [channels] in the bus file"
-        raise InputError(f"{recording.path}: {cause}; its channels are {listed}")
-    if not given:
-        return Phases(columns=(phasor_named(recording, name, channel),), labels=(name,))
-    columns: list[Column] = []
-    labels, negated = [], set()
-    for at, label in enumerate(given):
-        if isinstance(label, str) and label.startswith("-") and not called(label, signals):
-            label = label[1:]
-            negated.add(at)
-        near = called(label, [each for each in signals if columns and each.group == columns[0].group])
-        if recording.sampled or near or called(label, signals):
-            columns.append(recording.find(label, near or signals, "analog channel" if recording.sampled else "channel"))
-        else:
-            columns.append(phasor_named(recording, str(label)))
-        labels.append(columns[-1].name if fold(columns[-1].name) == fold(str(label)) else label)
-    if len(set(columns)) < len(columns):
-        raise InputError(f"{recording.path}: {', '.join(map(str, given))} name the same channel twice")
-    if len({unit_of(each.unit) or fold(each.unit) for each in columns if each.unit or recording.sampled}) > 1:
-        listed = ", ".join(f"'{each.name}' in {each.unit or 'no unit'}" for each in columns)
-        raise InputError(f"{recording.path}: the phases of one channel need the same unit, but these are {listed}")
-    between, acb = bool(channel.line_to_line), channel.rotation == "acb"
-    return Phases(columns=tuple(columns), labels=tuple(labels), negated=frozenset(negated), between=between, acb=acb)
-
-
-def level_notes(name: str, level: Level, nominal_hz: float | None) -> list[str]:
-    """If the voltage has much of the other sequence, or is far from `nominal_hz`."""
+def level_notes(name: str, level: SequenceLevel, nominal_hz: float | None) -> list[str]:
+    """Notes for a voltage that has much negative sequence, or is far from `nominal_hz`."""
     notes = []
     if level.balance <= BALANCED:
         share = math.sqrt((1 - level.balance) / (1 + level.balance))
@@ -148,3 +111,81 @@ def level_notes(name: str, level: Level, nominal_hz: float | None) -> list[str]:
             f"frequency: starts near {abs(level.speed) * nominal_hz:.0f} Hz, far from the nominal {nominal_hz:g} Hz"
         )
     return notes
+
+
+def live_magnitude(magnitudes: Reals) -> float | None:
+    """The median magnitude while the line is live, whatever dead spells and wild values there are."""
+    usable = magnitudes[(magnitudes > 1e-30) & (magnitudes < 1e30)]
+    if not usable.size:
+        return None
+    return float(np.median(usable[usable >= _LIVE * np.quantile(usable, 0.95, method="lower")]))
+
+
+def sequence_component(phases: NDArray[Any], order: int = 1) -> Phasors:
+    """The zero, positive (1) or negative (2) sequence of three columns. One column stands for itself."""
+    if phases.shape[1] == 1:
+        return phases[:, 0]
+    with np.errstate(invalid="ignore", over="ignore"):
+        return np.where(np.isinf(phases).any(axis=1), np.inf, (phases * _TURNS**order).sum(axis=1) / 3)
+
+
+def _phasor_level(phases: Phasors) -> SequenceLevel | None:
+    """None if they are never live."""
+    sizes = np.abs([sequence_component(phases, order) for order in range(phases.shape[1])])
+    largest = sizes.max(axis=0)
+    if (size := live_magnitude(largest)) is None or phases.shape[1] == 1:
+        return None if size is None else SequenceLevel(rms=size, speed=1, balance=1)
+    zero, forward, backward = np.median(sizes[:, (largest > size / 2) & (largest < 1e30)], axis=1)
+    balance = abs(forward**2 - backward**2) / (forward**2 + backward**2 + 1e-300)
+    acb = bool(balance > _LEAST_BALANCE and backward > forward)  # one phase alone has all three sequences alike
+    speed = bool(max(forward, backward) > 0.9 * zero) * (-1 if acb else 1)
+    return SequenceLevel(rms=live_magnitude(sizes[2 if acb else 1]) or 0, speed=speed, balance=balance)
+
+
+def _waveform_level(phases: Reals, per_cycle: int, columns: Sequence[Column]) -> SequenceLevel | None:
+    """None unless the space vector turns steadily, above the hum of these `columns`, for some cycles on end."""
+    floor, single = _hum_floor(columns), phases.shape[1] == 1
+    lag = round(per_cycle / 6)
+    cycles = (len(phases) - 2 * lag) // per_cycle
+    if cycles < LIVE_CYCLES:
+        return None
+    vector = math.sqrt(2) * sequence_component(phases)
+    parts = np.array([vector[k * lag : k * lag + cycles * per_cycle].reshape(cycles, -1) for k in range(3)])
+    known = ~np.isnan(parts).any(axis=0)
+    counts = np.maximum(known.sum(axis=1), 1)
+    parts = np.where(known, parts, 0)
+    early, middle, late = known * (parts - (parts.sum(axis=2) / counts)[..., None])
+    with np.errstate(invalid="ignore", divide="ignore"):
+        # Whichever way a sequence turns, its values a lag before and after add up to 2 cos(turn) times its own.
+        power = (np.abs(middle) ** 2).sum(axis=1)
+        cosine = ((early + late) * middle.conj()).real.sum(axis=1) / (2 * power)
+        noise = (np.abs(early + late - 2 * cosine[:, None] * middle) ** 2).sum(axis=1) / (2 * power)
+        turn = np.arccos(cosine)
+        opposed = (late - early) / (2j * np.sin(turn))[:, None]  # the positive sequence less the negative
+        forward, backward = ((np.abs(middle + sign * opposed) ** 2).sum(axis=1) / (4 * counts) for sign in (1, -1))
+        rms, balance = np.sqrt(np.maximum(forward, backward)), np.abs(forward - backward) / (forward + backward)
+        if single:  # its two sequences are always alike
+            balance, backward = np.ones(cycles), 0 * forward
+    speed = np.nan_to_num(np.sign(forward - backward) * turn * per_cycle / (math.tau * lag))
+    live = (counts > per_cycle / 2) & (rms > floor) & (noise < _MOST_NOISE) & (balance > _LEAST_BALANCE)
+    live &= (np.abs(speed) > _SPEEDS[0]) & (np.abs(speed) < _SPEEDS[1])
+    runs = np.flatnonzero(np.abs(sliding_window_view(live * np.sign(speed), LIVE_CYCLES).sum(axis=1)) == LIVE_CYCLES)
+    if not runs.size:
+        return None
+    sizes = sliding_window_view(rms, LIVE_CYCLES)[runs].min(axis=1)
+    first = runs[np.argmax(sizes >= sizes.max() / 2)]  # past any hum or deep sag before the line is live
+    size, pace, evenness = (float(np.median(each[first : first + LIVE_CYCLES])) for each in (rms, speed, balance))
+    return SequenceLevel(rms=size, speed=pace, balance=evenness)
+
+
+def _hum_floor(columns: Sequence[Column]) -> float:
+    """The primary RMS value under which these channels show only hum: by their steps, and by their transformers."""
+    with np.errstate(invalid="ignore"):
+        counted = not (columns[0].stored() % 1 > 0).any()
+    floors = [1e-9]
+    for column in columns:
+        floors.append(_LEAST_COUNTS * abs(column.gain) * counted)
+        if column.ratio and (volts := per_base_unit(column.unit, "V")):
+            # A ratio may be stated as kV to V, which makes it seem smaller and so only lowers the floor.
+            floors.append(_LEAST_SECONDARY_V * column.ratio / volts if column.ratio > 1 else 0)
+    return max(floors)

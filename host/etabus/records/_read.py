@@ -1,4 +1,4 @@
-"""Reading what a bus needs from a record, and the truth beside it."""
+"""Reads a bus's channels from a recording in per unit, with a bus file or without one."""
 
 from __future__ import annotations
 
@@ -10,14 +10,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from etabus.common import Bus, Channel, InputError, Phasors, Record, Samples, Truth
+from etabus.common import Bus, Channel, InputError, Phasors, Record, Samples, Truth, located
 
-from ._clocks import clock_notes
-from ._level import BALANCED, Level, sequence
+from ._channel_names import heading_unit
+from ._clock_check import clock_notes
 from ._nominal import check_nominal
 from ._open import Paths, open_records
-from ._phases import Grid, Phases, grid_for, level_notes, phases_named
-from ._recording import Column, Recording
+from ._phase_sets import phases_named
+from ._phases import BALANCED, Phases, SequenceLevel, level_notes, sequence_component
+from ._recording import Column, Recording, columns_named
+from ._resample import Resampler, resampler_for
+from ._voltages import find_voltages, quoted
+
+USUAL_WINDOW_CYCLES = 2  # of a PMU's filter, where nothing states it
 
 _NOT_PER_UNIT = 2.0
 _FEWEST_HOLDS = 20
@@ -52,19 +57,19 @@ def read_truth(path: str | Path) -> Truth:
 
 
 def read_bus(recording: Recording, bus: Bus, extra: Sequence[str] = ()) -> tuple[Record | Samples, list[str]]:
-    """Either of those, as the recording holds, with each voltage judged. A lone waveform voltage needs no scale."""
+    """Phasors or waveforms, whichever it holds, with each voltage checked. A lone waveform voltage needs no scale."""
     if not recording.sampled:
         check_nominal(recording, bus.nominal_hz)
     channels = {name: phases_named(recording, name, bus.channels.get(name, Channel())) for name in bus.phasor_names}
-    record, notes, grid = take(recording, channels, bus, extra)
+    record, notes, resampler = read_channels(recording, channels, bus, extra)
     if recording.sampled or recording.files or recording.clock.counted:
-        notes = grid.notes() + notes
+        notes = resampler.notes() + notes
     for name in (name for name in bus.voltage_names if recording.sampled or channels[name].columns[1:]):
-        if (level := channels[name].level(grid)) is None:
+        if (level := channels[name].level(resampler)) is None:
             kind = "three-phase " * bool(channels[name].columns[1:])
             notes.append(f"voltage: {name} is never a live {kind}voltage in this record")
             continue
-        _check_turning(name, channels[name], level, grid)
+        _check_rotation(name, channels[name], level, resampler)
         notes += level_notes(name, level, bus.nominal_hz if name == bus.voltage else None)
         scale = bus.channels.get(name, Channel()).scale
         size = level.rms * abs(scale)
@@ -78,26 +83,85 @@ def read_bus(recording: Recording, bus: Bus, extra: Sequence[str] = ()) -> tuple
     return record, notes + clock_notes(bus, record, {name: each.clock for name, each in channels.items()})
 
 
-def take(
-    recording: Recording, channels: Mapping[str, Phases], bus: Bus, extra: Sequence[str] = (), grid: Grid | None = None
-) -> tuple[Record | Samples, list[str], Grid]:
-    """The `channels` with the scales of `bus`, its breakers and the `extra` columns; notes; and their grid."""
+def read_plain(
+    recording: Recording,
+    voltage: str | None = None,
+    nominal_hz: float | None = None,
+    extra: Sequence[str] = (),
+    window_s: float | None = None,
+) -> tuple[Bus, Record | Samples, list[str]]:
+    """A bus without branches, its voltage scaled to about 1 pu, and one-line notes on what was settled.
+
+    `voltage` names one channel, or the phases of one joined by commas. It may be left out where only one is live.
+    """
+    live, nominal_hz, nominal_notes = find_voltages(recording, voltage, nominal_hz)
+    if len(live) > 1:
+        listed = " or ".join(f"--voltage {quoted(each.phases.name)}" for each in live[:24])
+        numbers = ",".join(str(each.number) for each in live[0].phases.columns if each.number)
+        more = f"; numbers serve too, as in --voltage {numbers}" * bool(numbers)
+        raise InputError(
+            f"{recording.path}: the voltage is not plain, as it has {len(live)} live voltages; pass {listed}{more}"
+        )
+    phases, level = live[0].phases, live[0].level
+    name, first = phases.name, phases.columns[0]
+    how = " (line to line)" if phases.between else " (one phase)" * (recording.sampled and not phases.columns[1:])
+    what = f"the positive sequence of {name}" if phases.columns[1:] and not recording.sampled else name
+    size = f"{level.rms:.6g} {first.unit}".strip() + " RMS a phase" * recording.sampled
+    notes = [f"voltage: {what}{how}, with {size} as 1 pu"]
+    for each in phases.columns:
+        angles = columns_named(each.parts[1], recording.columns) if each.parts else []
+        if angles and not (angles[0].unit or heading_unit(angles[0].name)) and each.form() != "re/im":
+            shown = "degrees" if each.form() == "mag/deg" else "radians"
+            notes.append(f"angle: '{angles[0].name}' states no unit; the values show {shown}")
+    notes += nominal_notes + ["rotation: ACB, so phases b and c are exchanged"] * phases.acb
+    if live[0].reversed:
+        notes.append(f"polarity: '{live[0].reversed}' is reversed against the other two, so it is negated")
+    notes += level_notes(name, level, nominal_hz)
+    if window_s is None and not recording.sampled:
+        window_s = first.window_s or USUAL_WINDOW_CYCLES / nominal_hz
+        why = (
+            ", as the PMU states" if first.window_s else " (two cycles) assumed; pass --window if the PMU's is another"
+        )
+        notes.append(f"window: {window_s * 1e3:.4g} ms{why}")
+    with located(recording.path):
+        channel = replace(phases.channel, scale=1 / level.rms)
+        bus = Bus(nominal_hz=nominal_hz, voltage=name, channels={name: channel}, window_s=window_s or 0.0)
+    record, read_notes, resampler = read_channels(recording, {name: phases}, bus, extra)
+    return bus, record, [*resampler.notes(), *read_notes, *notes]
+
+
+def read_channels(
+    recording: Recording,
+    channels: Mapping[str, Phases],
+    bus: Bus,
+    extra: Sequence[str] = (),
+    resampler: Resampler | None = None,
+) -> tuple[Record | Samples, list[str], Resampler]:
+    """The `channels` with the scales of `bus`, its breakers and the `extra` columns; notes; and their resampler."""
     reals = {
-        name: _real(recording, name, name in bus.breaker_names)
+        name: _real_column(recording, name, name in bus.breaker_names)
         for name in (*bus.breaker_names, *extra)
         if name not in channels
     }
     if both := channels.keys() & set(extra):
         raise InputError(f"{recording.path}: '{both.pop()}' is a phasor channel, not a column of real numbers")
     lead = channels[bus.voltage].clock
-    wanted = [*channels.values(), Phases(columns=tuple(reals.values()), labels=())]
-    grid = grid or grid_for(recording, wanted, bus.nominal_hz, lead if lead.path == recording.path else recording.clock)
+    wanted = [*(column for each in channels.values() for column in each.columns), *reals.values()]
+    resampler = resampler or resampler_for(
+        recording, wanted, bus.nominal_hz, lead if lead.path == recording.path else recording.clock
+    )
     values: dict[str, NDArray[Any]] = {}
     for name, phases in channels.items():
-        read = phases.read(grid) if recording.sampled else np.ascontiguousarray(sequence(phases.read(grid)))
+        read = (
+            phases.read(resampler)
+            if recording.sampled
+            else np.ascontiguousarray(sequence_component(phases.read(resampler)))
+        )
         with np.errstate(over="ignore"):  # part by part, since a complex product would turn infinity into NaN
             values[name] = (read.view(np.float64) * bus.channels.get(name, Channel()).scale).view(read.dtype)
-    values |= {name: (grid.states if name in bus.breaker_names else grid.take)(each) for name, each in reals.items()}
+    values |= {
+        name: (resampler.states if name in bus.breaker_names else resampler.take)(each) for name, each in reals.items()
+    }
     notes = list(recording.notes)
     for column in dict.fromkeys(column for each in channels.values() for column in each.columns):
         if missing := np.count_nonzero(np.isnan(column.stored())):
@@ -105,24 +169,28 @@ def take(
         if column.secondary and column.ratio is None:
             notes.append(f"ratio: '{column.name}' has secondary values and no ratio, so they stay secondary")
     if recording.sampled:
-        return Samples(t=grid.t, rate=grid.rate, channels=values, lookahead_s=grid.lookahead_s), notes, grid
+        return (
+            Samples(t=resampler.t, rate=resampler.rate, channels=values, lookahead_s=resampler.lookahead_s),
+            notes,
+            resampler,
+        )
     for name, delay_s in bus.delays_s.items():
         if delay_s and name in channels and channels[name].clock.counted:
-            values[name] = _delayed(values[name], grid, delay_s)
+            values[name] = _delayed(values[name], resampler, delay_s)
     if not lead.counted:
         _check_not_repeated(lead.path, bus.voltage, values[bus.voltage])
-    return Record(t=grid.t, rate=grid.rate, channels=values), notes, grid
+    return Record(t=resampler.t, rate=resampler.rate, channels=values), notes, resampler
 
 
-def _delayed(phasor: Phasors, grid: Grid, delay_s: float) -> Phasors:
+def _delayed(phasor: Phasors, resampler: Resampler, delay_s: float) -> Phasors:
     """A captured neighbor in the rows that it would have reached live, with the delay rounded as the core rounds it."""
-    steps = np.rint(grid.t * grid.rate)
-    wanted = steps - int(np.float32(delay_s) * np.float32(grid.rate) + np.float32(0.5))
+    steps = np.rint(resampler.t * resampler.rate)
+    wanted = steps - int(np.float32(delay_s) * np.float32(resampler.rate) + np.float32(0.5))
     rows = np.searchsorted(steps, wanted)
     return np.where(steps[rows] == wanted, phasor[rows], np.nan)
 
 
-def _real(recording: Recording, name: str, breaker: bool) -> Column:
+def _real_column(recording: Recording, name: str, breaker: bool) -> Column:
     listed = [each for each in recording.columns if each.status and breaker]
     column = (
         recording.find(name, listed, "status channel")
@@ -135,12 +203,12 @@ def _real(recording: Recording, name: str, breaker: bool) -> Column:
     return column
 
 
-def _check_turning(name: str, phases: Phases, level: Level, grid: Grid) -> None:
+def _check_rotation(name: str, phases: Phases, level: SequenceLevel, resampler: Resampler) -> None:
     path = phases.clock.path
-    if mended := phases.mended(grid, level):
-        listed = ", ".join(f'"{each}"' for each in mended[0].channel.waveforms)
+    if fixed := phases.with_polarity_fixed(resampler, level):
+        listed = ", ".join(f'"{each}"' for each in fixed[0].channel.waveforms)
         raise InputError(
-            f"{path}: '{phases.columns[min(mended[0].negated ^ phases.negated)].name}' is reversed against the other "
+            f"{path}: '{phases.columns[min(fixed[0].negated ^ phases.negated)].name}' is reversed against the other "
             f"two; set {'line_to_line' if phases.between else 'abc'} = [{listed}] for {name} under [channels]"
         )
     if level.speed < 0:

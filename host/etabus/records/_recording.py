@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from etabus.common import InputError, Reals, suggest
 
-from ._names import fold, matching
+from ._channel_names import fold, matching
 
 _HOLE = 1.5  # steps
 
@@ -106,7 +106,7 @@ class Recording:
 
     def find(self, given: str | int, among: Sequence[Column], kind: str) -> Column:
         """The one column that has this name, or else this other name or number."""
-        found = called(given, among)
+        found = columns_named(given, among)
         if not found:
             raise InputError(f"{self.path}: no {kind} {given!r}; {suggest(str(given), (each.name for each in among))}")
         if len({each.group for each in found}) > 1:
@@ -119,7 +119,7 @@ class Recording:
         return found[0]
 
 
-def called(given: str | int, among: Sequence[Column]) -> list[Column]:
+def columns_named(given: str | int, among: Sequence[Column]) -> list[Column]:
     """The columns that `given` may mean."""
     if isinstance(given, str):
         if places := matching(given, [each.name for each in among]):

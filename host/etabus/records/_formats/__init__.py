@@ -10,10 +10,10 @@ from etabus.common import InputError
 
 from .._recording import Recording
 from ._capture import decode_capture, is_capture
-from ._cells import cell_text, text_cell
 from ._comtrade import belongs_to, decode_comtrade, format_comtrade, is_comtrade
 from ._csv import decode_csv
 from ._mat import decode_mat, is_mat
+from ._table import cell_text, text_cell
 
 __all__ = ["belongs_to", "cell_text", "decode", "format_comtrade", "text_cell"]
 

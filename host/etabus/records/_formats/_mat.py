@@ -14,13 +14,12 @@ from numpy.typing import NDArray
 
 from etabus.common import InputError, read_bytes
 
-from .._marks import without_marks
-from .._names import heading_unit
+from .._channel_names import heading_unit
 from .._recording import Column, Recording
-from .._timeline import place_rows
-from ._layout import MAX_COLUMNS
-from ._stamps import find_time, read_stamps
-from ._table import Table
+from .._timeline import table_clock
+from ._bad_values import mask_sentinels
+from ._table import MAX_COLUMNS, Table
+from ._timestamps import find_time, read_stamps
 
 _MOST_NUMBERS = 2**27
 
@@ -44,7 +43,7 @@ def decode_mat(path: Path, times: Sequence[str]) -> Recording:
     t = vectors.pop(time)
     vectors = {name: each.astype(np.float64) for name, each in vectors.items() if len(each) == len(t)}
     stamps = read_stamps(table([time], list(map(repr, t.tolist()))), time)
-    clock, rows, epochs, notes = place_rows(
+    clock, rows, epochs, notes = table_clock(
         path,
         time,
         stamps,
@@ -52,7 +51,7 @@ def decode_mat(path: Path, times: Sequence[str]) -> Recording:
         lambda a, b: any(each[a] != each[b] for each in vectors.values()),
     )
     columns = (
-        Column(name=name, number=number, unit=heading_unit(name), clock=clock, stored=without_marks(each[rows]).copy)
+        Column(name=name, number=number, unit=heading_unit(name), clock=clock, stored=mask_sentinels(each[rows]).copy)
         for number, (name, each) in enumerate(vectors.items(), 1)
     )
     return Recording(clock=clock, columns=tuple(columns), epochs=epochs, notes=tuple(notes))

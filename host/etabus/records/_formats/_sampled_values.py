@@ -104,8 +104,8 @@ def _streams(path: Path, pcap: Pcap) -> tuple[dict[_Key, _Stream], list[str]]:
 
 def _asdus(body: bytes) -> Iterator[dict[int, bytes]]:
     """The fields of each ASDU by their tags. Before the PDU stand APPID, the length and two reserved words."""
-    pdu = dict(_fields(body[8 : int.from_bytes(body[2:4])])).get(0x60, b"")
-    asdus = [dict(_fields(content)) for _, content in _fields(dict(_fields(pdu)).get(0xA2, b""))]
+    pdu = dict(_ber_fields(body[8 : int.from_bytes(body[2:4])])).get(0x60, b"")
+    asdus = [dict(_ber_fields(content)) for _, content in _ber_fields(dict(_ber_fields(pdu)).get(0xA2, b""))]
     for asdu in asdus or [{}]:
         size = len(asdu.get(_DATA, b""))
         if _ID not in asdu or not 0 < len(asdu.get(_COUNT, b"")) <= 4 or not size or size % 8:
@@ -113,7 +113,7 @@ def _asdus(body: bytes) -> Iterator[dict[int, bytes]]:
         yield asdu
 
 
-def _fields(data: bytes) -> Iterator[tuple[int, bytes]]:
+def _ber_fields(data: bytes) -> Iterator[tuple[int, bytes]]:
     """Tags and contents, by the basic encoding rules of ASN.1."""
     at = 0
     while at < len(data):
@@ -131,7 +131,7 @@ def _decode(
 ) -> tuple[list[Column], dict[str, object], list[str]]:
     """A stream's columns, its summary and remarks."""
     arrivals, counts = np.array(stream.arrivals) - epoch, np.array(stream.counts)
-    rate, modulus = _pace(counts, arrivals, stream.first)
+    rate, modulus = _rate_and_modulus(counts, arrivals, stream.first)
     if not rate:
         raise InputError(f"{path}: stream {label}: neither the wrap of smpCnt nor the capture's times show its rate")
     # The count gives the time, and the capture's clock only the number of times that it has wrapped.
@@ -170,7 +170,7 @@ def _decode(
     return columns, facts | {"synchronized": synced}, [remark for remark, true in remarks.items() if true]
 
 
-def _pace(counts: NDArray[np.int64], arrivals: Reals, asdu: dict[int, bytes]) -> tuple[int, int]:
+def _rate_and_modulus(counts: NDArray[np.int64], arrivals: Reals, asdu: dict[int, bytes]) -> tuple[int, int]:
     """The samples a second, or 0 if nothing shows them; and the count at which smpCnt starts again."""
     top, steps = int(counts.max()) + 1, np.diff(counts)
     wraps = bool((steps < -top / 2).any() and counts.min() < top / 10)

@@ -1,4 +1,4 @@
-"""The data part as arrays.
+"""Parses a COMTRADE data file into arrays of samples and their times.
 
 The `comtrade` package's own readers drop the sample numbers and stamps, which show holes and a wrong layout, and fill
 a file that is cut off with zeros.
@@ -13,22 +13,25 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from etabus.common import InputError, Reals
 
-from ..._marks import without_marks
-from .._cut import seems_cut
-from ._config import MAX_SAMPLES, Config
-from ._parts import Part
+from ..._recording import Clock
+from .._bad_values import mask_sentinels, seems_truncated
+from ._cfg import MAX_SAMPLES, Config
+from ._files import Part
 
 _STORED = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
 _NO_STAMP = 0xFFFFFFFF
 _ALL = slice(None)
 
+_DRIFT = 2e-3  # by which stamps may differ from the stated rate without a note
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Data:
+class _Data:
     """The rows of a record. `numbers` count from 1, and skip where rows are absent; a missing stamp is NaN."""
 
     config: Config
@@ -43,12 +46,12 @@ class Data:
             stored = self.stored[:, index].astype(np.float64)
         stored[~(np.abs(stored) < 1e30)] = np.nan
         stored[_missing(stored, index, self.config)] = np.nan
-        return without_marks(stored)
+        return mask_sentinels(stored)
 
 
-def parse_data(part: Part, config: Config) -> Data:
+def parse_data(part: Part, config: Config) -> _Data:
     """Read the rows, and check them against the configuration."""
-    rows = (_Text if config.data_type == "ASCII" else _Binary)(part, config)
+    rows = (_AsciiRows if config.data_type == "ASCII" else _BinaryRows)(part, config)
     declared, order = config.rates[-1][1], _order(rows.numbers)
     numbers = rows.numbers[order]
     if not len(numbers):
@@ -77,13 +80,47 @@ def parse_data(part: Part, config: Config) -> Data:
     # Where only the stamps give the time, a simulator may repeat one at an event. The second row is kept.
     early = np.append(np.diff(stamps) == 0, False) & (not config.rates[0][0])
     keep = ~early if 0 < early.sum() <= end / 100 else _ALL
-    return Data(
+    return _Data(
         config=config,
         numbers=(counted[:end] - np.cumsum(early) * (keep is not _ALL))[keep],
         stamps=stamps[keep],
         stored=rows.stored[order][:end][keep],
         read_status=lambda index: rows.status(index)[order][:end][keep],
     )
+
+
+def sample_clock(data: _Data) -> Clock:
+    """The time of each sample: by the stated rates, or by the stamps if no rate is stated."""
+    if len(data.numbers) < 2:
+        raise InputError(f"{data.config.path}: has only one sample")
+    ticks = _ticks(data)
+    stated = bool(data.config.rates[0][0])
+    t, periods = (_by_rates if stated else _by_stamps)(data, ticks)
+    return Clock(
+        path=data.config.path,
+        t=t,
+        rate=float(f"{1 / np.quantile(periods, 0.5, method='lower'):.12g}"),
+        periods=periods,
+        column="sample number" if stated else "time stamp",
+        kind="steps of the stated rate" if stated else f"steps of {data.config.stamp_s:g} s",
+        place=lambda row: f"sample {row + 1}",
+    )
+
+
+def stamp_notes(data: _Data, clock: Clock) -> list[str]:
+    """A note if the stamps give the record another length than the stated rate does."""
+    ticks = _ticks(data)
+    known = np.isfinite(ticks)
+    stamped, stated = ticks[known].sum() * data.config.stamp_s, np.diff(clock.t)[known].sum()
+    if not (data.config.rates[0][0] and stamped > 0):
+        return []
+    rounding = ticks[ticks > 0].min() * data.config.stamp_s
+    if abs(stamped - stated) <= _DRIFT * stated + rounding:
+        return []
+    return [
+        f"time: the stamps span {stamped:.5g} s, but the stated rate gives {stated:.5g} s and is used; by the stamps, "
+        f"frequencies would be {stated / stamped:.4g} times as high. To use them, state no rate in the configuration"
+    ]
 
 
 def _order(numbers: Reals) -> NDArray[np.intp] | slice:
@@ -110,7 +147,7 @@ def _missing(stored: Reals, index: int, config: Config) -> NDArray[Any]:
     return marked
 
 
-class _Binary:
+class _BinaryRows:
     def __init__(self, part: Part, config: Config) -> None:
         layout = np.dtype(
             [
@@ -132,7 +169,7 @@ class _Binary:
         return np.asarray(self._rows["status"][:, index // 16] >> index % 16 & 1, np.float64)
 
 
-class _Text:
+class _AsciiRows:
     def __init__(self, part: Part, config: Config) -> None:
         self._path, self._first_status = part.path, 2 + len(config.analogs)
         width = self._first_status + len(config.digitals)
@@ -147,7 +184,7 @@ class _Text:
             count = line.count(",") + 1
             if count < width or (count > width and line.split(",", width)[-1].strip(", ")):
                 raise self._error(-1, f"has {count} fields between commas, but the configuration declares {width}")
-        if texts[-1].strip() and not config.digitals and seems_cut(self._lines, ","):
+        if texts[-1].strip() and not config.digitals and seems_truncated(self._lines, ","):
             raise self._error(-1, "the file seems cut off within its last number; if it is whole, add a line break")
         values = self._columns(range(self._first_status))
         self.numbers: Reals = values[:, 0]
@@ -181,3 +218,49 @@ class _Text:
                 except ValueError:
                     raise self._error(row, f"field {column + 1} is not a number: '{fields[column][:40]}'") from None
         return values
+
+
+def _ticks(data: _Data) -> Reals:
+    ticks = np.diff(data.stamps)
+    ticks[(ticks < -(2**31)) & (ticks > -(2**32))] += 2**32  # a binary stamp wraps
+    return ticks
+
+
+def _by_rates(data: _Data, ticks: Reals) -> tuple[Reals, Reals]:
+    rates, lasts = np.array(data.config.rates).T
+    own = 1 / rates[np.searchsorted(lasts[:-1], data.numbers)]
+    stamped = ticks * data.config.stamp_s
+    # Recorders differ on whether the step between two rates is the old one's or the new one's; the stamps tell.
+    old = (np.abs(stamped / own[:-1] - 1) < 0.05) & (np.abs(stamped / own[1:] - 1) > 0.05)
+    periods = np.where(old, own[:-1], own[1:])
+    steps = periods * np.diff(data.numbers)
+    if (ticks > 0).all() and abs(np.median(stamped / steps) - 1) < 0.05:
+        # Stamps are often rounded or drift, so they are believed only where they leap by more than that explains.
+        grain = np.gcd.reduce(np.rint(np.minimum(ticks, 2**53)).astype(np.int64)) * data.config.stamp_s
+        slack = np.where(np.isclose(grain, periods, rtol=1e-6, atol=0), 0, grain)
+        leaps = stamped > steps + periods / 2 + slack
+        whole = np.rint(stamped / periods) * periods
+        steps = np.where(leaps, np.where(np.abs(whole - stamped) <= slack, whole, stamped), steps)
+    return np.concatenate(([0], np.cumsum(steps, dtype=np.longdouble))).astype(np.float64), periods
+
+
+def _by_stamps(data: _Data, ticks: Reals) -> tuple[Reals, Reals]:
+    config = data.config
+    if not config.stamp_s > 0:
+        raise InputError(f"{config.path}: states no sample rate, and its time multiplier is not above 0")
+    t = np.concatenate(([0], np.cumsum(ticks))) * config.stamp_s
+    if (bad := np.flatnonzero(~(np.diff(t) > 1e-10))).size:
+        row = bad[0] + (not np.isnan(data.stamps[bad[0]]))
+        cause = "has no time stamp" if np.isnan(data.stamps[row]) else "is stamped no later than the one before"
+        raise InputError(f"{config.path}: states no sample rate, and sample {data.numbers[row]:.0f} {cause}")
+    count = data.numbers - 1
+    period, start = np.polyfit(count, t, 1)
+    if np.abs(t - start - period * count).max() <= min(config.stamp_s, period / 4):  # one rate, in rounded stamps
+        if abs(1 / max(round(1 / period), 1) - period) * count[-1] <= min(config.stamp_s, period / 4):
+            period = 1 / max(round(1 / period), 1)
+        return period * count, np.full(len(ticks), period)
+    # A step is judged by the slower of its two sides, so that a change of rate is not taken for a hole.
+    steps = np.diff(t) / np.diff(count)
+    usual = np.median(sliding_window_view(np.pad(steps, 3, mode="reflect"), 3), axis=1)
+    slower, faster = np.maximum(usual[:-4], usual[4:]), np.minimum(usual[:-4], usual[4:])
+    return t, np.where(np.abs(steps / faster - 1) < 0.25, faster, slower)

@@ -1,4 +1,4 @@
-"""What a heading says: its name, its unit, and which other column it makes a phasor with."""
+"""Parses a channel's heading: its name, its unit, and the other column with which it makes a phasor."""
 
 from __future__ import annotations
 
@@ -70,7 +70,7 @@ def split_unit(heading: str) -> tuple[str, str | None]:
     return heading, None
 
 
-def bare(name: str) -> str:
+def without_unit(name: str) -> str:
     """A folded name without any unit in brackets."""
     return fold(split_unit(name)[0] if name.endswith(("]", ")")) else name)
 
@@ -99,7 +99,7 @@ def quantity(name: str, unit: str) -> str | None:
 
 def matching(name: str, headings: Sequence[str]) -> list[int]:
     """Where `name` is: as spelt; failing that, in any letter case; failing that, with a unit in brackets."""
-    for spell in (str, fold, bare):
+    for spell in (str, fold, without_unit):
         wanted = name if spell is str else fold(name)
         if found := [index for index, heading in enumerate(headings) if spell(heading) == wanted]:
             return found

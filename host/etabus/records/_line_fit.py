@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from etabus.common import Phasors, Reals
 
-from .._clocks import LEAST_TURN
-from .._level import live_magnitude
+from ._clock_check import LEAST_TURN
+from ._phases import live_magnitude
 
 _BLOCK_S, _FEWEST_BLOCKS, _MOST_BLOCKS = 0.1, 12, 500
 _SENSOR = 1e-3  # the error in ratio, and in radians, that a good VT may have against another
@@ -26,7 +26,7 @@ _DOUBT = 0.2  # of x: a fit that is less sure tells nothing
 
 
 @dataclass(frozen=True)
-class Fit:
+class LineFit:
     """`values` are r, x and b in per unit, and `doubts` how far noise and the VTs may have moved each."""
 
     values: Reals
@@ -46,16 +46,16 @@ def fit_lines(
     far_currents: Mapping[str, Phasors],
     rate: float,
     on_other_clocks: Collection[str],
-) -> list[Fit]:
+) -> list[LineFit]:
     """The best fit for each current that has one, with no channel taken twice."""
     fits = []
     with np.errstate(all="ignore"):
         for (current, flow), (neighbor, far) in itertools.product(currents.items(), neighbors.items()):
             others = [name for name in far_currents if name != current]
             ratios = np.array([flow / local, far / local, *(far_currents[name] / far for name in others)])
-            for i, u, *js in _blocks(ratios, np.array([local, far]), rate):
+            for i, u, *js in _block_means(ratios, np.array([local, far]), rate):
                 tried = [(name, _fit(i, u, sign * j)) for name, j in zip(others, js, strict=True) for sign in (1, -1)]
-                tried.append(("", _fit(i, u) or (_turned(i, u) if neighbor in on_other_clocks else None)))
+                tried.append(("", _fit(i, u) or (_fit_with_clock_error(i, u) if neighbor in on_other_clocks else None)))
                 fits += [replace(fit, neighbor=neighbor, current=current, far_current=j) for j, fit in tried if fit]
     chosen, used = [], set[str]()
     for fit in sorted(
@@ -67,7 +67,7 @@ def fit_lines(
     return chosen
 
 
-def _blocks(ratios: Phasors, voltages: Phasors, rate: float) -> Iterator[Phasors]:
+def _block_means(ratios: Phasors, voltages: Phasors, rate: float) -> Iterator[Phasors]:
     """Means over blocks of rows: wherever all is live, and then only before the first event, which may be a fault."""
     levels = np.array([each / (live_magnitude(each) or math.nan) for each in np.abs(voltages)])
     flow = np.abs(ratios[0])
@@ -79,7 +79,7 @@ def _blocks(ratios: Phasors, voltages: Phasors, rate: float) -> Iterator[Phasors
             yield ratios[:, own[: count * size].reshape(count, size)[:: math.ceil(count / _MOST_BLOCKS)]].mean(axis=2)
 
 
-def _fit(i: Phasors, u: Phasors, j: Phasors | None = None) -> Fit | None:
+def _fit(i: Phasors, u: Phasors, j: Phasors | None = None) -> LineFit | None:
     """To I/V, W/V and, if there is one, the far current over W. None unless it is surely a line."""
     keep = np.abs(i) + np.abs(u) + np.abs(0 if j is None else j) < 1e9
     for _ in range(3):  # a block with an edge in it fits no steady state
@@ -98,7 +98,9 @@ def _fit(i: Phasors, u: Phasors, j: Phasors | None = None) -> Fit | None:
     explained = miss < _LEFT * size and (j is not None or miss < 0.1 * np.std(i[keep]) + 3 * _noise(residual[keep]))
     physical = -2 * doubts[0] < r < 10 * x and b > -2 * doubts[2] and b * x < 0.5
     return (
-        Fit(sign * values, doubts, miss / size, sign < 0) if explained and physical and doubts[1] < _DOUBT * x else None
+        LineFit(sign * values, doubts, miss / size, sign < 0)
+        if explained and physical and doubts[1] < _DOUBT * x
+        else None
     )
 
 
@@ -115,7 +117,7 @@ def _solve(i: Phasors, u: Phasors, j: Phasors | None, keep: NDArray[np.bool_]) -
     return np.array([z.real, z.imag, solution[2]]), residual[: len(i)], np.array([of_z, of_z, scatter[2]])
 
 
-def _turned(i: Phasors, u: Phasors) -> Fit | None:
+def _fit_with_clock_error(i: Phasors, u: Phasors) -> LineFit | None:
     """A fit with the far voltage turned. I/V = A - B W/V then holds, and A less the charging is B but for that turn."""
     if not np.isfinite(i + u).all():
         return None

@@ -1,4 +1,4 @@
-"""The configuration, parsed by the `comtrade` package from lines that are checked and mended first.
+"""Parses a COMTRADE configuration with the `comtrade` package, from lines that are checked and repaired first.
 
 The package allocates whatever count a file declares, fails without naming the line, stops at blank lines and odd
 dates, and skips the time multiplier of a revision that it does not know.
@@ -18,7 +18,7 @@ import comtrade
 
 from etabus.common import InputError
 
-from ._parts import Part
+from ._files import Part
 
 MAX_SAMPLES = 10_000_000
 _MAX_CHANNELS = 10_000
@@ -53,7 +53,7 @@ def parse_config(part: Part) -> Config:
     """Read and check a configuration."""
     lines, parsed = _Lines(part), comtrade.Cfg(ignore_warnings=True)
     try:
-        parsed.read(SimpleNamespace(readline=lines.mended().__next__))
+        parsed.read(SimpleNamespace(readline=lines.repaired().__next__))
     except ValueError as error:
         raise lines.error(str(error)) from None
     analogs, digitals = parsed.analog_channels, parsed.status_channels
@@ -106,7 +106,7 @@ class _Lines:
     def error(self, cause: str) -> InputError:
         return InputError(f"{self._path}: {self._place}{cause}")
 
-    def mended(self) -> Iterator[str]:
+    def repaired(self) -> Iterator[str]:
         station, device, *more = self._take("the station, the recorder and the revision", 1, 99, pad=2)
         if more and re.fullmatch(r"\d{4}", more[-1]):
             self.revision = more[-1]

@@ -1,4 +1,4 @@
-"""The time column as seconds, whether it holds seconds, epoch counts or dates."""
+"""Finds a table's time column and reads it as seconds: from seconds, epoch counts, dates, or SOC with FRACSEC."""
 
 from __future__ import annotations
 
@@ -14,11 +14,9 @@ import numpy as np
 
 from etabus.common import InputError, Reals
 
-from .._names import fold, matching, split_unit
+from .._channel_names import fold, matching, split_unit, unit_of
 from .._timeline import Stamps
-from ._cells import SWAP_MARKS, is_value, plain_number
-from ._fraction import find_fraction, with_fraction
-from ._table import Table
+from ._table import SWAP_MARKS, Table, is_value, plain_number
 
 _UNITS = {  # symbol: name, seconds
     "s": ("seconds", Decimal(1)),
@@ -37,6 +35,11 @@ _TIME_NAMES = (r"t|time", r"(date|utc|epoch|unix)?[ _/-]?time[ _-]?(stamp)?", r"
 _STAMP = re.compile(r"(.*?)(\d{1,2}:\d\d):([0-5]\d|60)(?:[.,](\d+))?\s*([-+A-Za-z].*)?")
 _SUFFIX = re.compile(r"(?:([AP])M)?\s*([A-Z]*)\s*(?:([-+])(\d\d?):?(\d\d)?)?")
 _DATE_ORDERS = [order.replace("Y", year) for order in ("Y m d", "d m Y", "m d Y", "d b Y", "b d Y") for year in "Yy"]
+
+_FRACTION = re.compile(r"frac(tion)?([ _-]?(of[ _-]?)?sec(ond)?s?)?")
+_PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
+_USUAL_BASES = (1e3, 1e4, 1e5, 1e6, 1e7, 1e9, 2.0**16, 2.0**20, 2.0**24)
+_FEWEST_SECONDS = 3  # that must agree on any other base
 
 
 def find_time(table: Table, given: Sequence[str]) -> str:
@@ -58,6 +61,24 @@ def find_time(table: Table, given: Sequence[str]) -> str:
     raise InputError(f"{table.path}: no time column among {', '.join(table.names[:12])}; call it 't'")
 
 
+def read_stamps(table: Table, name: str) -> Stamps:
+    """Seconds are kept as they are given. Epoch counts, day numbers and dates are counted from the first row's."""
+    stamps = _read_column(table, name)
+    if (fraction := _find_fraction(table, name, stamps.t)) is None:
+        return stamps
+    t = _with_fraction(table, fraction, stamps.t)
+    return replace(stamps, t=t if stamps.epochs else t - t[0] + stamps.t[0], kind=f"{stamps.kind} with '{fraction}'")
+
+
+def date_epochs(stamp: str) -> tuple[Fraction, ...]:
+    """One date and time of day in seconds since 1970, by each way to read the date; since midnight if there is none."""
+    if not (found := _STAMP.fullmatch(stamp)):
+        return ()
+    hour, minute = map(int, found[2].split(":"))
+    of_day = 3600 * hour + 60 * minute + Fraction(f"{found[3]}.{(found[4] or '0')[:12]}")
+    return tuple(86_400 * day + of_day for (day,) in _date_readings([found[1]])[0] or [(0,)])
+
+
 def _is_stamp(cell: str) -> bool:
     return is_value(cell) and bool(_STAMP.fullmatch(cell))
 
@@ -70,15 +91,6 @@ def _is_seconds(name: str) -> bool:
     return fold(name) in ("s", "sec", "secs", "seconds")
 
 
-def read_stamps(table: Table, name: str) -> Stamps:
-    """Seconds are kept as they are given. Epoch counts, day numbers and dates are counted from the first row's."""
-    stamps = _read_column(table, name)
-    if (fraction := find_fraction(table, name, stamps.t)) is None:
-        return stamps
-    t = with_fraction(table, fraction, stamps.t)
-    return replace(stamps, t=t if stamps.epochs else t - t[0] + stamps.t[0], kind=f"{stamps.kind} with '{fraction}'")
-
-
 def _read_column(table: Table, name: str) -> Stamps:
     first = table.cells(0)[table.index(name)]
     if ":" in first:
@@ -89,14 +101,14 @@ def _read_column(table: Table, name: str) -> Stamps:
 
     stated = split_unit(name)[1]
     if _IN_DAYS.fullmatch(fold(name)) or (stated not in _UNITS and _are_day_numbers(values)):
-        t, start = _from_first(table, name, Decimal(86_400))
+        t, start = _seconds_from_first(table, name, Decimal(86_400))
         zeros = [zero for zero, (low, high) in zip(_DAY_ZEROS, _DAY_NUMBERS, strict=True) if low <= values[0] < high]
         epochs = tuple(start - zero * 86_400 for zero in zeros)
         return Stamps(t=t, kind="days", epochs=epochs, local=True)
     symbols = [stated] if stated in _UNITS else ["s", "ms", "us", "ns"]
     for unit, seconds in (_UNITS[symbol] for symbol in symbols):
         if _EPOCH[0] <= values[0] * float(seconds) < _EPOCH[1]:
-            t, start = _from_first(table, name, seconds)
+            t, start = _seconds_from_first(table, name, seconds)
             return Stamps(t=t, kind=f"epoch {unit}", epochs=(start,))
     unit, seconds = _UNITS[symbols[0]]
     t = values * float(seconds) if seconds >= 1 else values / float(1 / seconds)
@@ -110,21 +122,12 @@ def _are_day_numbers(values: Reals) -> bool:
     return dated and len(values) > 1 and bool(np.median(np.abs(np.diff(values))) < _DAY_STEP)
 
 
-def _from_first(table: Table, name: str, seconds: Decimal) -> tuple[Reals, Fraction]:
+def _seconds_from_first(table: Table, name: str, seconds: Decimal) -> tuple[Reals, Fraction]:
     """Counts of so many seconds. A float has too few digits for these, so the start is taken off in decimal."""
     cells = (cell.translate(SWAP_MARKS) if table.decimal_comma else cell for cell in table.text(name))
     counts = map(Decimal, map(plain_number, cells))
     start = next(counts)
     return np.array([0.0, *(float((count - start) * seconds) for count in counts)]), Fraction(start * seconds)
-
-
-def date_epochs(stamp: str) -> tuple[Fraction, ...]:
-    """One date and time of day in seconds since 1970, by each way to read the date; since midnight if there is none."""
-    if not (found := _STAMP.fullmatch(stamp)):
-        return ()
-    hour, minute = map(int, found[2].split(":"))
-    of_day = 3600 * hour + 60 * minute + Fraction(f"{found[3]}.{(found[4] or '0')[:12]}")
-    return tuple(86_400 * day + of_day for (day,) in _readings([found[1]])[0] or [(0,)])
 
 
 def _from_dates(table: Table, name: str) -> Stamps:
@@ -163,7 +166,7 @@ def _from_dates(table: Table, name: str) -> Stamps:
 def _days(table: Table, name: str, first_rows: dict[str, int]) -> tuple[dict[str, int], list[int]]:
     """Each date in days from the first, and what day since 1970 that may be. Day and month may come in either order."""
     dates = sorted(first_rows, key=first_rows.__getitem__)
-    readings, understood = _readings(dates)
+    readings, understood = _date_readings(dates)
     if len(dates) == 1:
         return {dates[0]: 0}, [days[0] for days in readings]
     if not readings:
@@ -178,7 +181,7 @@ def _days(table: Table, name: str, first_rows: dict[str, int]) -> tuple[dict[str
     ]
 
 
-def _readings(dates: Sequence[str]) -> tuple[list[tuple[int, ...]], int]:
+def _date_readings(dates: Sequence[str]) -> tuple[list[tuple[int, ...]], int]:
     """The dates in days since 1970, in each order that suits them all; and the most that any one order suits."""
     words = [" ".join(re.findall(r"\d+|[A-Za-z]{3}", date)) for date in dates]
     readings, understood = dict[tuple[int, ...], None](), 0
@@ -191,3 +194,45 @@ def _readings(dates: Sequence[str]) -> tuple[list[tuple[int, ...]], int]:
         if len(days) == len(dates):
             readings[tuple(days)] = None
     return list(readings), understood
+
+
+def _find_fraction(table: Table, time: str, t: Reals) -> str | None:
+    """The one column that tells apart rows with the same whole second."""
+    if (t % 1).any() or np.diff(t).all():
+        return None
+    names = [
+        name
+        for name in table.names
+        if name != time and (_FRACTION.fullmatch(fold(split_unit(name)[0])) or unit_of(name) in ("ms", "us", "ns"))
+    ]
+    return names[0] if len(names) == 1 else None
+
+
+def _with_fraction(table: Table, name: str, whole: Reals) -> Reals:
+    (counts,) = table.numbers([table.index(name)])
+    if (bad := np.flatnonzero(~((counts >= 0) & (counts < 1e12)))).size:
+        raise table.error(bad[0], name, "the fraction of a second is missing or out of range")
+    base = _PER_SECOND.get(unit_of(name) or split_unit(name)[1] or "") or _time_base(whole, counts)
+    if base is None:
+        cause = f"cannot tell how many counts make a second; state the unit in the header, as in '{name} [us]'"
+        raise table.error(0, name, cause + ", or divide the column by the PMU's TIME_BASE")
+    if (bad := np.flatnonzero(counts > base)).size:
+        raise table.error(bad[0], name, f"{counts[bad[0]]:.12g} is more than a second, of {base:.12g} counts")
+    t: Reals = whole + counts / base
+    return t
+
+
+def _time_base(whole: Reals, counts: Reals) -> float | None:
+    """The counts in a second, from where they start again."""
+    if counts.max() <= 1 and (counts % 1).any():
+        return 1.0
+    order = np.lexsort((counts, whole))
+    seconds, steps = np.diff(whole[order]), np.diff(counts[order])
+    within = steps[(seconds == 0) & (steps > 0)]
+    if not within.size or not (seconds == 1).any():
+        return None
+    bases = np.median(within) - steps[seconds == 1]
+    base = float(np.median(bases))
+    if usual := [each for each in _USUAL_BASES if abs(base - each) <= max(1, 1e-4 * each)]:
+        return usual[0]
+    return base if base > 0 and np.count_nonzero(np.abs(bases - base) <= 1) >= _FEWEST_SECONDS else None

@@ -1,4 +1,4 @@
-"""Whether the clocks of joined records agree, by what the two of them measured."""
+"""Checks that the clocks of joined records agree, by comparing what they measured at the two ends of a line."""
 
 from __future__ import annotations
 
@@ -9,29 +9,13 @@ import numpy as np
 
 from etabus.common import Branch, Bus, Phasors, Record, Samples
 
-from ._level import live_magnitude, sequence
+from ._phases import live_magnitude, sequence_component
 from ._recording import Clock
 
 _LONGEST_LAG_S = 60.0  # leap seconds are 18 or 37
 LEAST_TURN = math.radians(1)
 _DRIFTS = (math.radians(5), math.radians(45))  # against the row, and against the local voltage alone
 _FEWEST_ROWS = 8
-
-
-def cycle_phasors(record: Record | Samples, nominal_hz: float) -> tuple[dict[str, Phasors], float]:
-    """Each channel as phasors, and their rate. Waveforms are averaged over a cycle, about four times a cycle."""
-    if isinstance(record, Record):
-        return dict(record.channels), record.rate
-    cycle = round(record.rate / nominal_hz)
-    ends, found = np.arange(cycle, len(record.t), cycle // 4), {}
-    carrier = math.sqrt(2) * np.resize(np.exp(-1j * math.tau * np.arange(cycle) / cycle), len(record.t))
-    for name, values in record.channels.items():
-        turned = sequence(values) * carrier if values.ndim == 2 else values
-        sums, missing = np.cumsum(np.nan_to_num(turned)), np.cumsum(np.isnan(turned))
-        found[name] = np.where(
-            missing[ends] == missing[ends - cycle], (sums[ends] - sums[ends - cycle]) / cycle, np.nan
-        )
-    return found, record.rate / (cycle // 4)
 
 
 def clock_notes(bus: Bus, record: Record | Samples, clocks: Mapping[str, Clock]) -> list[str]:
@@ -46,16 +30,40 @@ def clock_notes(bus: Bus, record: Record | Samples, clocks: Mapping[str, Clock])
         flow = phasors[current] if current else None
         with np.errstate(all="ignore"):
             notes.append(
-                _judge(bus, branch, phasors[bus.voltage], phasors[branch.neighbor], flow, rate, clocks[branch.neighbor])
+                _branch_clock_note(
+                    bus, branch, phasors[bus.voltage], phasors[branch.neighbor], flow, rate, clocks[branch.neighbor]
+                )
             )
     return list(dict.fromkeys(filter(None, notes)))
 
 
-def _judge(
+def clock_note(evidence: str, clock: Clock, ahead_s: float) -> str:
+    error = f"{abs(ahead_s) * 1e3:.5g} ms {'ahead' if ahead_s > 0 else 'behind'}"
+    shift = f"--shift {clock.path.stem}={clock.shift_s - ahead_s:.6f}"
+    return f"clocks: {evidence}. The clock of {clock.path} seems {error}; to set it right, pass {shift}"
+
+
+def cycle_phasors(record: Record | Samples, nominal_hz: float) -> tuple[dict[str, Phasors], float]:
+    """Each channel as phasors, and their rate. Waveforms are averaged over a cycle, about four times a cycle."""
+    if isinstance(record, Record):
+        return dict(record.channels), record.rate
+    cycle = round(record.rate / nominal_hz)
+    ends, found = np.arange(cycle, len(record.t), cycle // 4), {}
+    carrier = math.sqrt(2) * np.resize(np.exp(-1j * math.tau * np.arange(cycle) / cycle), len(record.t))
+    for name, values in record.channels.items():
+        turned = sequence_component(values) * carrier if values.ndim == 2 else values
+        sums, missing = np.cumsum(np.nan_to_num(turned)), np.cumsum(np.isnan(turned))
+        found[name] = np.where(
+            missing[ends] == missing[ends - cycle], (sums[ends] - sums[ends - cycle]) / cycle, np.nan
+        )
+    return found, record.rate / (cycle // 4)
+
+
+def _branch_clock_note(
     bus: Bus, branch: Branch, local: Phasors, far: Phasors, flow: Phasors | None, rate: float, clock: Clock
 ) -> str | None:
     name, (own, mutual) = branch.neighbor, branch.admittances()
-    if abs(late_s := _lag(local, far, rate) - branch.delay_s) * rate > 1:
+    if abs(late_s := _event_lag(local, far, rate) - branch.delay_s) * rate > 1:
         return clock_note(f"{name} sees the same events as {bus.voltage}, but not at the same time", clock, late_s)
     # What the far voltage must be turned by to fit the row; or with no current, to be the local one.
     turns = local / far if flow is None else (flow - own * local) / (mutual * far)
@@ -76,13 +84,7 @@ def _judge(
     return clock_note(evidence, clock, turn / (math.tau * bus.nominal_hz))
 
 
-def clock_note(evidence: str, clock: Clock, ahead_s: float) -> str:
-    error = f"{abs(ahead_s) * 1e3:.5g} ms {'ahead' if ahead_s > 0 else 'behind'}"
-    shift = f"--shift {clock.path.stem}={clock.shift_s - ahead_s:.6f}"
-    return f"clocks: {evidence}. The clock of {clock.path} seems {error}; to set it right, pass {shift}"
-
-
-def _lag(local: Phasors, far: Phasors, rate: float) -> float:
+def _event_lag(local: Phasors, far: Phasors, rate: float) -> float:
     """How much later the far voltage moves as the local one does; NaN unless that is far more alike than no lag."""
     moves = []
     for voltage in (local, far):

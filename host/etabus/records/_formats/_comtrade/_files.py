@@ -1,4 +1,4 @@
-"""Finding a record's configuration and data: two files, or two parts of one."""
+"""Finds a COMTRADE record's configuration and data: a .cfg with its .dat, or the two parts of a .cff."""
 
 from __future__ import annotations
 
