@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from etabus.analysis import FIGURES, Case, Reference
+from etabus.analysis._compare import decide
 from etabus.analysis._figures import Judge
-from etabus.analysis._verdicts import decide
 from etabus.common import Branch, Bus, Estimates, InputError, Record, Truth
 
 RATE = 100

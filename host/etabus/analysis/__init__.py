@@ -1,19 +1,13 @@
 """Running estimators on a case and judging them. See docs/comparison.md."""
 
-from ._annex import REFERENCE_METHOD, reference_estimates
-from ._case import Case, Reference
-from ._compare import compare
-from ._comparison import Comparison, Entry
-from ._crossing import crossing
-from ._figures import FIGURES, SETTLED_MHZ, Figure, Judge
-from ._link import link_notes
-from ._lockstep import step_through
-from ._recorded import open_case
+from ._case import Case, Recording, Reference, measured_case, open_case, simulate_case, simulate_past_end
+from ._compare import Comparison, Entry, compare
+from ._figures import FIGURES, SETTLED_MHZ, Figure, Judge, crossing
+from ._iec_reference import REFERENCE_METHOD, reference_estimates
 from ._relay import Operation, operations, unmeasured
-from ._setup import Setup
-from ._simulated import Recording, measured_case, simulate_case, simulate_past_end
+from ._setup import Setup, link_notes, step_through
 from ._summary import Summary, last_exponents, summarize
-from ._wiring import check_wiring
+from ._wiring_check import check_wiring
 
 __all__ = [
     "FIGURES",

@@ -1,32 +1,90 @@
-"""The estimators side by side on one case."""
+"""Runs the estimators side by side on one case, and says which wins each figure."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from etabus.common import Estimates, InputError, Reals, Status
-from etabus.core import REGISTRY, DeviceError, Link, Progress, with_decisions
+from etabus.core import REGISTRY, DeviceError, Link, LinkReport, Progress, with_decisions
 
 from ._case import Case
-from ._comparison import Comparison, Entry
 from ._events import dead_rows, find_events, vt_lost
-from ._figures import FIGURES, Judge
-from ._relay import operations
+from ._figures import FIGURES, Figure, Judge
+from ._pll_tuning import best_tuning, told_pll
+from ._relay import Operation, operations
 from ._setup import Setup
 from ._summary import summarize
-from ._told import told_pll
-from ._tuning import best_tuning
-from ._verdicts import Verdict, decide
 
 _LISTED_EVENTS = 6
 _STILL_HZ = 1e-4
 _DIVIDER = "frequency-divider"
 
-_Place = tuple[str, str, Setup]  # an entry's name, what goes before its label, and what it runs
+_Contender = tuple[str, str, Setup]  # an entry's name, what goes before its label, and what it runs
+
+_Values = Mapping[str, float | None]  # one figure of several opponents, by their labels
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """How the estimator under test does in one figure against `opponent`, the best of the others in that figure."""
+
+    figure: Figure
+    outcome: Literal["wins", "level", "loses"]
+    opponent: str
+    text: str
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Entry:
+    """One estimator's run. `name` is for programs and `label` for people.
+
+    `figures` is by `Figure.key`: None where one cannot be had, and an infinite settling time if it never comes. All are
+    taken at `t`. On samples, `stamped_error_mhz` is the RMS error at `t_stamp` instead. `range_hz` spans the rows that
+    it trusts while the bus is live.
+    """
+
+    name: str
+    label: str
+    setup: Setup
+    estimates: Estimates
+    figures: Mapping[str, float | None]
+    stamped_error_mhz: float | None = None
+    range_hz: tuple[float, float] | None = None
+    operations: tuple[Operation, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Comparison:
+    """The first entry is the estimator under test. `rocof_hz_s` is the true ROCOF, where there is a truth.
+
+    `link` is the report of the serial link, if the estimator under test ran behind one. `yardstick` is the frequency
+    divider, which is no opponent, as no relay could run it. `true_operations` are what the bus's elements make of the
+    true frequency.
+    """
+
+    case: Case
+    events: tuple[float, ...]
+    entries: tuple[Entry, ...]
+    verdicts: tuple[Verdict, ...]
+    rocof_hz_s: Reals | None
+    notes: tuple[str, ...]
+    link: LinkReport | None = None
+    yardstick: Entry | None = None
+    true_operations: tuple[Operation, ...] = ()
+
+    @property
+    def has_figures(self) -> bool:
+        return any(value is not None for value in self.entries[0].figures.values())
+
+    @property
+    def shown(self) -> tuple[Entry, ...]:
+        """The entries, and then the yardstick."""
+        return (*self.entries, self.yardstick) if self.yardstick else self.entries
 
 
 def compare(
@@ -49,7 +107,7 @@ def compare(
     first = subject.trial(case, lockstep=lockstep, link=link, progress=progress)
     events = find_events(*case.phasors) if case.events is None else case.events
     notes = [*case.notes, *first.notes, _events_note(events, found=case.events is None)]
-    own, *others = _line_up(case, subject)
+    own, *others = _contenders(case, subject)
     field, runs = [own], [first.estimates]
     for place in others:
         try:
@@ -119,7 +177,7 @@ def _methods(case: Case, *families: str) -> list[str]:
     return [name for name, each in REGISTRY.items() if each.family in families and (each.phasors or case.pmu_class)]
 
 
-def _line_up(case: Case, subject: Setup) -> list[_Place]:
+def _contenders(case: Case, subject: Setup) -> list[_Contender]:
     """The subject, and then all others whose tuning is known beforehand."""
     plls = [method for method in _methods(case, "pll") if method != "lag-pll"]  # which has no usual tuning of its own
     field = [
@@ -135,7 +193,7 @@ def _line_up(case: Case, subject: Setup) -> list[_Place]:
     return [own, *(place for place in field if place is not own)]
 
 
-def _entry(case: Case, judge: Judge | None, place: _Place, estimates: Estimates) -> Entry:
+def _entry(case: Case, judge: Judge | None, place: _Contender, estimates: Estimates) -> Entry:
     name, prefix, setup = place
     blank = dict.fromkeys(figure.key for figure in FIGURES)
     live = estimates.frequency_hz[estimates.trusted & ~dead_rows(*case.phasors)]
@@ -192,3 +250,33 @@ def _events_note(events: Sequence[float], found: bool) -> str:
     listed = ", ".join(f"{event:.3f}" for event in events[:_LISTED_EVENTS]) + " s" if events else "none"
     more = f" and {len(events) - _LISTED_EVENTS} more" if len(events) > _LISTED_EVENTS else ""
     return f"events: {listed}{more}" + (" found in the voltage; --event sets them" if found else "")
+
+
+def decide(figure: Figure, label: str, ours: float | None, plls: _Values, others: _Values) -> Verdict | None:
+    """The verdict on the estimator `label`; None without a contest. Its text always tells of the closest PLL too."""
+    overall, of_plls = (_against(figure, label, ours, theirs) for theirs in ({**others, **plls}, plls))
+    if overall is None:
+        return None
+    more = f"; {of_plls.text}" if of_plls and of_plls.opponent != overall.opponent else ""
+    return replace(overall, text=f"{figure.title}: {overall.text}{more}")
+
+
+def _against(figure: Figure, label: str, ours: float | None, theirs: _Values) -> Verdict | None:
+    known = {name: value for name, value in theirs.items() if value is not None}
+    if ours is None or not known:
+        return None
+    opponent = min(known, key=known.__getitem__)
+    best = known[opponent]
+    if figure.level(ours, best):
+        text = f"{label} is level with {opponent}"
+        return Verdict(figure=figure, outcome="level", opponent=opponent, text=text)
+    low, high = sorted((ours, best))
+    margin = ""
+    if low >= figure.resolution and math.isfinite(high):
+        ratio = high / low
+        margin = f" by {ratio:,.{2 if ratio < 1.1 else 1 if ratio < 10 else 0}f}×"
+    if ours < best:
+        text = f"{label} wins{margin} over {opponent}"
+        return Verdict(figure=figure, outcome="wins", opponent=opponent, text=text)
+    text = f"{opponent} wins{margin} over {label}"
+    return Verdict(figure=figure, outcome="loses", opponent=opponent, text=text)

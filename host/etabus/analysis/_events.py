@@ -1,4 +1,4 @@
-"""What the measurements alone tell of the grid: when it was switched, and when the bus was dead."""
+"""Finds from the measurements alone when the grid was switched, when the bus was dead, and when its VT was lost."""
 
 from __future__ import annotations
 

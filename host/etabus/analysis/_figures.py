@@ -109,12 +109,21 @@ class Judge:
         last = following - self._events > _ONE_DISTURBANCE_S
         times = []
         for event, after in zip(self._events[last], following[last], strict=True):
-            # The next disturbance's smear is not this one's fault.
+            # Stop where the window begins to take in the next disturbance.
             first, stop = np.searchsorted(t, (event, after - self._half_window))
             if first < stop:
                 bad = first + np.flatnonzero(outside[first:stop])
                 times.append(0.0 if not len(bad) else math.inf if bad[-1] == stop - 1 else t[bad[-1] + 1] - event)
         return 1e3 * float(max(times)) if times else None
+
+
+def crossing(x: Reals, y: Reals, level: float) -> float | None:
+    """Where `y` first rises to the level, between its points; None if it never does."""
+    past = np.flatnonzero(y >= level)
+    if not len(past):
+        return None
+    rows = slice(max(past[0] - 1, 0), past[0] + 1)
+    return float(np.interp(level, y[rows], x[rows]))
 
 
 def _rms(errors: Reals, rows: _Rows) -> float | None:

@@ -1,4 +1,4 @@
-"""What a bus's relay elements did in one run."""
+"""When each relay element of a bus picked up, tripped, was blocked or raised an alarm in one run."""
 
 from __future__ import annotations
 

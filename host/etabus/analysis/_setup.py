@@ -1,7 +1,8 @@
-"""Which estimator to run, and running it over a case."""
+"""The choice of an estimator, and running it over a case."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -27,10 +28,8 @@ from etabus.core import (
     with_decisions,
 )
 
-from ._annex import REFERENCE_METHOD, reference_estimates
 from ._case import Case
-from ._link import link_notes
-from ._lockstep import step_through
+from ._iec_reference import REFERENCE_METHOD, reference_estimates
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -160,6 +159,47 @@ class Setup:
                 if lockstep and native and isinstance(case.record, Record):
                     return _checked(estimator, step_through(estimator, case.bus, case.record, exponents=exponents))
                 return _checked(estimator, estimator.run(case.record, progress))
+
+
+def step_through(estimator: Estimator, bus: Bus, record: Record, *, exponents: bool) -> Estimates:
+    """Run a record one frame at a time, as firmware would feed it."""
+    if (np.rint(np.diff(record.t) * record.rate) != 1).any():
+        raise InputError("lockstep needs a record without gaps")
+    frames = zip(*(values.tolist() for values in record.channels.values()), strict=True)
+    answers = [estimator.step(dict(zip(record.channels, frame, strict=True))) for frame in frames]
+    decided = ("pickup", "trip", "blocked") if bus.elements else ()
+    extras = {key: np.array(["|".join(getattr(answer, key)) for answer in answers], object) for key in decided}
+    if exponents:
+        extras |= {key: np.array([getattr(answer, key) for answer in answers], float) for key in ("gamma_p", "gamma_q")}
+    if answers and answers[0].rotor_status is not None:
+        extras["rotor_hz"] = np.array([answer.rotor_hz for answer in answers])
+        extras["rotor_status"] = np.array([str(answer.rotor_status) for answer in answers], object)
+    return Estimates(
+        t=record.t,
+        rho=np.array([answer.rho for answer in answers]),
+        omega=np.array([answer.omega for answer in answers]),
+        frequency_hz=np.array([answer.frequency_hz for answer in answers]),
+        rocof_hz_s=np.array([answer.rocof_hz_s for answer in answers]),
+        uncertainty_hz=np.array([answer.uncertainty_hz for answer in answers]),
+        status=np.array([answer.status for answer in answers], dtype=np.uint8),
+        extras=extras,
+    )
+
+
+def link_notes(link: LinkReport) -> Iterator[str]:
+    """A serial link's report in words."""
+    foreign = "" if link.same_build else " (not from this installation's sources, so its results may differ)"
+    yield f"device: {link.board}, build {link.build}{foreign}"
+    if link.ticks_mean is not None:
+        yield f"step: {link.ticks_mean:,.0f} ticks, at most {link.ticks_max:,}, of a {link.timer_hz / 1e6:g} MHz timer"
+    faults = f", {link.faults_injected:,} faults injected" if link.faults_injected else ""
+    latency = ", in low-latency mode" if link.low_latency else ""
+    yield f"link: {link.steps:,} steps in {link.round_trips:,} round trips, {link.resends:,} resent{faults}{latency}"
+    if link.missed_deadlines is not None and link.worst_response_s is not None:
+        yield (
+            f"real time: {link.missed_deadlines:,} of {link.steps:,} deadlines missed; "
+            f"the slowest answer came {link.worst_response_s * 1e3:.2f} ms after its step was due"
+        )
 
 
 def _reference(case: Case) -> Estimates:

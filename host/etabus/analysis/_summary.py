@@ -1,4 +1,4 @@
-"""One run in a few numbers."""
+"""Sums up one run: its trusted rows, its range of frequency and its flags."""
 
 from __future__ import annotations
 

@@ -1,13 +1,15 @@
-"""The reference estimator in the annex of IEC/IEEE 60255-118-1, for one frame a nominal cycle."""
+"""The reference estimator in the annex of IEC/IEEE 60255-118-1, whose filter also turns samples into phasors."""
 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from etabus.common import Bus, Estimates, InputError, Phasors, Reals, Samples, Status, suggest
+from etabus.common import Bus, Estimates, InputError, Phasors, Reals, Record, Samples, Status, suggest
 from etabus.core import ROWS_A_CYCLE
 
 REFERENCE_METHOD = "reference"
@@ -16,6 +18,8 @@ _LEAST_SAMPLES_A_CYCLE = 8
 _LEAST_VOLTAGE = 1e-3  # per unit: below it there is no angle to speak of
 _M_FILTERS = {50.0: (7.75, 142), 60.0: (8.19, 164)}  # Ffr in Hz, and the order at 16 samples a cycle
 _POSITIVE = np.exp(2j * np.pi / 3 * np.arange(3)) / 3
+
+_WINDOW_CYCLES = 2
 
 
 def reference_estimates(bus: Bus, samples: Samples, pmu_class: str = "P") -> Estimates:
@@ -56,6 +60,24 @@ def reference_estimates(bus: Bus, samples: Samples, pmu_class: str = "P") -> Est
         t_stamp=samples.t[newest] - (span // 2) / samples.rate,
         phasor=phasor,
     )
+
+
+def as_phasors(bus: Bus, record: Record | Samples, longest_s: float = math.inf) -> tuple[Bus, Record]:
+    """Samples through the standard's P-class filter, with the bus that states its window; phasors as they are.
+
+    Each row is timed at the centre of its window. Only the first `longest_s` of samples are taken.
+    """
+    if isinstance(record, Record):
+        return bus, record
+    f0, taken = bus.nominal_hz, slice(np.searchsorted(record.t, record.t[0] + longest_s))
+    samples = replace(record, t=record.t[taken], channels={k: v[taken] for k, v in record.channels.items()})
+    newest = row_samples(bus, samples)
+    channels: dict[str, NDArray[Any]] = {name: samples.channels[name][newest] for name in bus.breaker_names}
+    for name in bus.phasor_names:
+        rows = reference_estimates(Bus(nominal_hz=f0, voltage=name), samples)
+        channels[name] = np.where(rows.status == Status.SETTLING, math.nan, np.asarray(rows.phasor))
+    phasors = Record(t=samples.t[newest] - _WINDOW_CYCLES / 2 / f0, rate=ROWS_A_CYCLE * f0, channels=channels)
+    return replace(bus, window_s=_WINDOW_CYCLES / f0), phasors
 
 
 def row_samples(bus: Bus, samples: Samples) -> NDArray[np.int_]:

@@ -7,7 +7,7 @@ import pytest
 
 from etabus import Bus, Record
 from etabus.analysis import Case, Judge, Reference, Setup
-from etabus.analysis._told import ToldPll, _Loop, told_pll
+from etabus.analysis._pll_tuning import ToldPll, _PiLoop, told_pll
 
 T = np.arange(720) / 240
 TRUE_HZ = 60 + 0.1 * np.sin(math.tau * T)
@@ -23,7 +23,7 @@ def case_with(jump):
 
 def test_with_nothing_to_be_told_it_is_the_srf_pll_of_the_core():
     case, tuning = case_with(0), {"bandwidth_hz": 10, "damping": 0.707}
-    told = _Loop(case, ()).run(ToldPll(**tuning))
+    told = _PiLoop(case, ()).run(ToldPll(**tuning))
     assert told.frequency_hz == pytest.approx(Setup(method="srf-pll", **tuning).run(case).frequency_hz, abs=1e-4)
 
 

@@ -1,7 +1,11 @@
-"""The strongest opponent: a PLL that is told when each event happens, and is tuned on the record with hindsight."""
+"""Tunes PLLs on one record with hindsight, to make the strongest opponents.
+
+The best PLL is the core's own at its best tuning. The told PLL is also told when each event happens.
+"""
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
 from collections.abc import Sequence
@@ -11,24 +15,64 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from etabus.common import SAME_TIME, Estimates, Reals, Record, Status
+from etabus.common import SAME_TIME, Bus, Estimates, InputError, Reals, Record, Status
 from etabus.core import with_decisions
 
-from ._annex import row_samples
 from ._case import Case
 from ._figures import Judge
+from ._iec_reference import row_samples
 from ._setup import Setup
+
+_SLOWEST_HZ = 0.05
+_FASTEST = 0.3  # of the rate
+_FASTEST_HZ = 1000.0  # that the core takes
+_BANDWIDTHS = 20
+_DAMPINGS = (0.3, 0.5, 0.707, 1.0, 1.7, 3.0, 5.5, 10.0)
+_REFINEMENTS = (1.3, 1.1, 1.03, 1.01)  # the ratio between neighboring tunings in each round
+_MOVES = 4  # in a round
 
 _LEAST_VOLTAGE = 0.09  # pu, as in the core
 _POSITIVE = math.sqrt(2) / 3 * np.exp(1j * math.tau / 3 * np.arange(3))
-_SLOWEST_HZ, _FASTEST = 0.05, 0.3  # the second is of the rate
-_BANDWIDTHS, _DAMPINGS, _LAGS_S = 10, (0.4, 1.0, 3.0, 10.0), (0.0, 0.005, 0.03)
-_REFINEMENTS, _MOVES = (1.6, 1.2, 1.05), 6
+_TOLD_BANDWIDTHS, _TOLD_DAMPINGS, _TOLD_LAGS_S = 10, (0.4, 1.0, 3.0, 10.0), (0.0, 0.005, 0.03)
+_TOLD_REFINEMENTS, _TOLD_MOVES = (1.6, 1.2, 1.05), 6
+
+
+def best_tuning(method: str, case: Case, judge: Judge) -> tuple[Setup, int]:
+    """The tuning with the least RMS error, and how many stable ones were tried.
+
+    The search covers the usual tuning and a wide grid, and then closes in on the best of them. Tunings are rounded
+    to three digits before they are tried, so that the one shown gives the same result again.
+    """
+    alone = replace(case, bus=Bus(nominal_hz=case.bus.nominal_hz, voltage=case.bus.voltage))  # all that a PLL sees
+    usual = Setup(method=method).tuned_for(case.record.rate)
+    errors: dict[tuple[float, float], float] = {}
+
+    def attempt(bandwidth_hz: float, damping: float) -> None:
+        tuning = float(f"{bandwidth_hz:.3g}"), float(f"{damping:.3g}")
+        if tuning not in errors:
+            with contextlib.suppress(InputError):  # unstable at this rate
+                error = judge.rms_error_mhz(replace(usual, bandwidth_hz=tuning[0], damping=tuning[1]).run(alone))
+                errors[tuning] = math.inf if error is None else error
+
+    attempt(usual.bandwidth_hz or _SLOWEST_HZ, usual.damping or 1.0)
+    for bandwidth_hz in np.geomspace(_SLOWEST_HZ, min(_FASTEST * case.record.rate, _FASTEST_HZ), _BANDWIDTHS):
+        for damping in _DAMPINGS:
+            attempt(bandwidth_hz, damping)
+    for factor in _REFINEMENTS:
+        for _ in range(_MOVES):  # once the best stays put, its neighbors are known and cost nothing
+            bandwidth_hz, damping = min(errors, key=errors.__getitem__)
+            for wider, stiffer in itertools.product((1 / factor, 1, factor), repeat=2):
+                attempt(bandwidth_hz * wider, damping * stiffer)
+    bandwidth_hz, damping = min(errors, key=errors.__getitem__)
+    return replace(usual, bandwidth_hz=bandwidth_hz, damping=damping), len(errors)
 
 
 @dataclass(frozen=True, kw_only=True)
 class ToldPll(Setup):
-    """Its output has a lag of `lag_s`, and with `proportional` that path too. It runs only in `told_pll`."""
+    """A PLL that `holds` through each event. It runs only in `told_pll`.
+
+    Its output is the integral path, plus the `proportional` one if that is set, through a lag of `lag_s`.
+    """
 
     method: str = "told-pll"
     lag_s: float = 0.0
@@ -50,8 +94,8 @@ class ToldPll(Setup):
 
 
 def told_pll(case: Case, judge: Judge, events: Sequence[float]) -> tuple[ToldPll, Estimates]:
-    """The tuning with the least RMS error, and its run."""
-    loop = _Loop(case, events)
+    """The told PLL at the tuning with the least RMS error, and its run."""
+    loop = _PiLoop(case, events)
     errors: dict[ToldPll, float] = {}
 
     def error_of(setup: ToldPll) -> float:
@@ -60,11 +104,13 @@ def told_pll(case: Case, judge: Judge, events: Sequence[float]) -> tuple[ToldPll
             errors[setup] = math.inf if found is None else found
         return errors[setup]
 
-    bandwidths = np.geomspace(_SLOWEST_HZ, _FASTEST * loop.rate, _BANDWIDTHS)
+    bandwidths = np.geomspace(_SLOWEST_HZ, _FASTEST * loop.rate, _TOLD_BANDWIDTHS)
     for holds, proportional in itertools.product((True, False) if events else (True,), (True, False)):
         kind = ToldPll(holds=holds, proportional=proportional)
-        best = min((_tuned(kind, *each) for each in itertools.product(bandwidths, _DAMPINGS, _LAGS_S)), key=error_of)
-        for factor, _ in itertools.product(_REFINEMENTS, range(_MOVES)):
+        best = min(
+            (_tuned(kind, *each) for each in itertools.product(bandwidths, _TOLD_DAMPINGS, _TOLD_LAGS_S)), key=error_of
+        )
+        for factor, _ in itertools.product(_TOLD_REFINEMENTS, range(_TOLD_MOVES)):
             now = np.array((best.bandwidth_hz, best.damping, best.lag_s), float)
             steps = itertools.product((1, 1 / factor, factor), repeat=3)
             best = min((_tuned(kind, *(now * step)) for step in steps), key=error_of)
@@ -78,7 +124,7 @@ def _tuned(kind: ToldPll, bandwidth_hz: float, damping: float, lag_s: float) -> 
     return replace(kind, bandwidth_hz=bandwidth_hz, damping=damping, lag_s=lag_s)
 
 
-class _Loop:
+class _PiLoop:
     """A PI loop on the local voltage's angle. That is linear, so it is a filter on the angle's steps.
 
     To hold the output and then take up the new angle is to leave those steps out. It does so for missing and dead
@@ -134,6 +180,6 @@ class _Loop:
         )
 
     def _gains(self, setup: ToldPll) -> tuple[float, float]:
-        """Of one step."""
+        """The proportional and the integral gain, for one step."""
         natural = math.tau * (setup.bandwidth_hz or 0) / self.rate
         return 2 * (setup.damping or 0) * natural, natural**2
