@@ -11,7 +11,7 @@ ARM_PORTS := $(filter-out %/posix/port.c $(RISCV_PORTS),$(wildcard $(PORTS)/*/*.
 FUZZ_LIMIT ?= -runs=100000
 MAKEFLAGS += --no-print-directory
 
-.PHONY: demo test test-slow docs bench costs lint sanitize prove fuzz package lowest windows platformio clean
+.PHONY: demo test test-slow docs bench figures costs lint sanitize prove fuzz package lowest windows platformio clean
 
 demo: $(VENV)/built
 	$(BIN)/etabus demo
@@ -33,6 +33,15 @@ bench: $(VENV)/built
 	$(BIN)/python benchmarks/link.py
 	$(BIN)/python benchmarks/loop.py
 	$(BIN)/python benchmarks/stream.py
+	$(BIN)/python benchmarks/records.py
+
+# Rewrites the measured tables of the manual. The last step needs the cross compilers and QEMU.
+figures: $(VENV)/built
+	$(BIN)/python benchmarks/accuracy.py
+	$(BIN)/python benchmarks/samples.py
+	$(BIN)/python benchmarks/devices.py
+	$(BIN)/python benchmarks/conformance.py
+	$(BIN)/python benchmarks/costs.py --write
 
 costs: $(VENV)/built
 	$(BIN)/python benchmarks/costs.py

@@ -1,90 +1,105 @@
-"""The accuracy figures of docs/figures.md. With a folder of reference records as its argument, those too."""
+"""Measure the accuracy on phasors, and write it into docs/figures.md."""
 
-import json
-import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
+import manual
 import numpy as np
+from manual import rounded
 
 from etabus import Branch, Bus, Estimates, Estimator, Record
-from etabus.analysis import Case, compare, open_case, simulate_case
-from etabus.common import Phasors
+from etabus.analysis import Case, Comparison, compare, measured_case, simulate_past_end
+from etabus.common import Phasors, Reals
 from etabus.core import NUMERICS
+from etabus.grid import load_scenario
 from etabus.signals import Chain
+
+FIGURES = {
+    "rms_error_mhz": "RMS error, mHz",
+    "false_spike_mhz": "False spike, mHz",
+    "rocof_error_hz_s": "ROCOF error, Hz/s",
+}
+OPPONENTS = {
+    "local": "`local`, with no neighbors",
+    "told-pll": "Told PLL",
+    "best-srf-pll": "Best SRF-PLL",
+    "best-lag-pll": "Best lag PLL",
+    "usual-srf-pll": "Usual SRF-PLL",
+}
+LEAST_SPIKE_MHZ = 1  # a geometric mean cannot take a spike of 0
+LEVEL = 0.02  # figures within this share of each other are level, as in a comparison's verdicts
 
 RATE = 200
 T = np.arange(3 * RATE) / RATE
 SINCE = np.maximum(T - 1, 0)
 LINE = Branch(neighbor="N", r=0.01, x=0.1, b=0.2)
 BUS = Bus(nominal_hz=50, voltage="V", current="I", branches=(LINE,), noise=1e-4)
-FIGURES = ("rms_error_mhz", "false_spike_mhz", "rocof_error_hz_s")
 
 
-def estimate(v: Phasors, numeric: str, *, row_alone: bool = False) -> Estimates:
+def cases() -> Iterator[Case]:
+    for name in ("wscc9-load5", "wscc9-fault7"):
+        for rate, window_s in ((240, 0), (60, 1 / 30)):
+            chain = Chain(noise=1e-4, window_s=window_s)
+            simulation = simulate_past_end(load_scenario(name), rate * chain.oversampling(rate), window_s)
+            yield from (measured_case(name, simulation.at(bus), chain, rate) for bus in (2, 4, 5, 6, 8, 9))
+
+
+def as_array(figures: list[dict]) -> Reals:
+    """A row for each record, and a column for each of FIGURES."""
+    return np.maximum([[each[key] for key in FIGURES] for each in figures], [0, LEAST_SPIKE_MHZ, 0])
+
+
+def geometric_mean(figures: Reals) -> Reals:
+    return np.exp(np.log(figures).mean(axis=0))
+
+
+def against_plls(comparisons: list[Comparison]) -> Iterator[str]:
+    entries = [{entry.name: entry for entry in each.entries} for each in comparisons]
+    ours = as_array([each["eta-float"].figures for each in entries])
+    rows = [["η", *map(rounded, geometric_mean(ours)), ""]]
+    for name, label in OPPONENTS.items():
+        theirs = as_array([each[name].figures for each in entries])
+        means = zip(geometric_mean(theirs), geometric_mean(theirs / ours), strict=True)
+        wins = "/".join(map(str, (theirs < (1 - LEVEL) * ours).sum(axis=0)))
+        rows.append([label, *(f"{rounded(mean)} ({rounded(times, 2)}×)" for mean, times in means), wins])
+    yield manual.table(["Estimator", *FIGURES.values(), "Wins"], rows)
+
+    apart = (each["eta-float"].estimates.frequency_hz - each["eta-fixed"].estimates.frequency_hz for each in entries)
+    apart_mhz = 1e3 * max(np.sqrt(np.mean(hz**2)) for hz in apart)
+    yield manual.paragraph(
+        f"η's worst spike is {rounded(ours[:, 1].max(), 2)} mHz.",
+        f"Fixed point is within {rounded(apart_mhz, 1)} mHz RMS of float.",
+    )
+
+
+def estimates(v: Phasors, *, row_alone: bool = False) -> list[Estimates]:
+    """In each number format. With `row_alone` the VT is lost, the line data is 20 % wrong and the neighbor's VT 1 %."""
     own, mutual = LINE.admittances()
     neighbor = v * np.exp(0.1j)
     channels, bus = {"V": v, "N": neighbor, "I": own * v + mutual * neighbor}, BUS
     if row_alone:
         channels |= {"V": v * np.nan, "N": neighbor * 1.01}
         bus = replace(BUS, branches=(replace(LINE, r=0.012, x=0.12, b=0.24),))
-    return Estimator(bus, RATE, numeric=numeric).run(Record(t=T, rate=RATE, channels=channels))
+    return [Estimator(bus, RATE, numeric=each).run(Record(t=T, rate=RATE, channels=channels)) for each in NUMERICS]
 
 
-def clean_signals(numeric: str) -> None:
-    for row_alone in (False, True):
-        out = estimate(np.exp(2j * np.pi * 4.5 * T), numeric, row_alone=row_alone)
-        error, rho = np.abs(out.omega / (2 * np.pi) - 4.5)[T > 0.5].max(), np.abs(out.rho[T > 0.5]).max()
-        print(f"{numeric}, 4.5 Hz off, row alone {row_alone}: {error * 1e3:.2g} mHz, ρ {rho:.1g}")
-    out = estimate(np.exp(2j * np.pi * 0.5 * T + 1j * np.radians(50) * (T >= 1)), numeric)
-    print(f"{numeric}, 50° jump: {np.abs(out.omega / (2 * np.pi) - 0.5)[T > 0.5].max() * 1e3:.2g} mHz")
-    out = estimate(np.exp(2j * np.pi * 2 * SINCE), numeric)
-    print(f"{numeric}, 2 Hz step: {(T[np.abs(out.frequency_hz - 52) > 0.05].max() + 1 / RATE - 1) * 1e3:.0f} ms")
-    out = estimate(np.exp(3j * np.pi * SINCE**2), numeric)
-    print(f"{numeric}, 3 Hz/s ramp: {np.abs(out.rocof_hz_s - 3)[T >= 1.3].max():.1g} Hz/s")
+def without_noise() -> str:
+    def error_mhz(runs: list[Estimates], off_nominal_hz: float) -> str:
+        return rounded(1e3 * max(np.abs(run.omega / (2 * np.pi) - off_nominal_hz)[T > 0.5].max() for run in runs), 1)
 
-
-def leads(title: str, cases: Iterable[Case]) -> None:
-    """How many times less than each opponent's η's figures are, as geometric means, and how often η loses."""
-    table, apart = [], 0.0
-    for case in cases:
-        entries = {entry.name: entry for entry in compare(case).entries}
-        table.append(
-            [
-                [max(entry.figures[key] or 0, 1 if "spike" in key else 0) for key in FIGURES]
-                for entry in entries.values()
-            ]
-        )
-        difference = entries["eta-float"].estimates.omega - entries["eta-fixed"].estimates.omega
-        apart = max(apart, np.sqrt(np.mean(difference**2)) * 1e3 / (2 * np.pi))
-    figures = np.array(table)
-    print(f"{title}: {len(table)} records; fixed is within {apart:.1g} mHz RMS of float; {', '.join(FIGURES)}")
-    for name, own in zip(entries, figures.swapaxes(0, 1), strict=True):
-        mean, lead = (np.exp(np.log(x).mean(axis=0)) for x in (own, own / figures[:, 0]))
-        wins = (own < 0.98 * figures[:, 0]).sum(axis=0)
-        print(
-            f"  {name:14} mean {mean.round(3)}  worst {own.max(axis=0).round(2)}  lead {lead.round(1)}  beats η {wins}"
-        )
-
-
-def simulated() -> Iterator[Case]:
-    for scenario in ("wscc9-load5", "wscc9-fault7"):
-        for bus in (2, 4, 5, 6, 8, 9):
-            yield simulate_case(scenario, Chain(noise=1e-4), at=bus, rate=240)
-            yield simulate_case(scenario, Chain(noise=1e-4, window_s=1 / 30), at=bus, rate=60)
-
-
-def recorded(folder: Path) -> Iterator[Case]:
-    for about in sorted(folder.glob("*/case.json")):
-        record, bus, truth = (about.with_name(name) for name in ("record.csv", "bus.toml", "truth.csv"))
-        yield open_case(record, bus, truth_file=truth, events=json.loads(about.read_text())["events"])
+    steady = np.exp(2j * np.pi * 4.5 * T)
+    jump = estimates(np.exp(2j * np.pi * 0.5 * T + 1j * np.radians(50) * (T >= 1)))
+    last_miss = max(T[np.abs(run.frequency_hz - 52) > 0.05].max() for run in estimates(np.exp(2j * np.pi * 2 * SINCE)))
+    rocof_error = max(np.abs(run.rocof_hz_s - 3)[T >= 1.3].max() for run in estimates(np.exp(3j * np.pi * SINCE**2)))
+    return manual.bullets(
+        f"At 4.5 Hz off nominal the error is {error_mhz(estimates(steady), 4.5)} mHz. From the row alone, with line "
+        f"data 20 % wrong and a VT 1 %, it is {error_mhz(estimates(steady, row_alone=True), 4.5)} mHz.",
+        f"A 50° jump moves the frequency by {error_mhz(jump, 0.5)} mHz.",
+        f"A step of 2 Hz is followed to within 50 mHz after {1e3 * (last_miss + 1 / RATE - 1):.0f} ms.",
+        f"On a ramp of 3 Hz/s, ROCOF is within {rounded(rocof_error, 1)} Hz/s from 300 ms on.",
+    )
 
 
 if __name__ == "__main__":
-    np.set_printoptions(suppress=True)
-    for numeric in NUMERICS:
-        clean_signals(numeric)
-    leads("Built-in scenarios", simulated())
-    for folder in sys.argv[1:]:
-        leads(folder, recorded(Path(folder)))
+    manual.write("figures.md", "without-noise", without_noise())
+    manual.write("figures.md", "against-plls", *against_plls([compare(case) for case in cases()]))

@@ -7,42 +7,58 @@ python benchmarks/costs.py --write    measures afresh, rewrites both files and p
 import argparse
 import json
 import os
-import re
 import sys
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+import manual
 
 from etabus.analysis import Setup
 from etabus.common import write_files
 from etabus.profile import Baseline, Bench, described, profile
 
 BASELINE = Path(__file__).with_name("costs.json")
-PAGE = Path(__file__).parent.parent / "docs" / "profile.md"
 TOLERANCE_PERCENT = 0.5  # another machine's sines differ in their last bits, and so does the input
 OTHER_COMPILER_PERCENT = 15
-CORES = {"M4F float": ("qemu-m4f", "float"), "M3 fixed": ("qemu-m3", "fixed"), "M0 fixed": ("qemu-m0", "fixed")}
-TIMES = {"mean": "Steady", "busy": "Busy", "degraded": "Degraded", "max": "Worst"}
-SIZES = {"flash_bytes": "Flash", "ram_bytes": "RAM", "stack_bytes": "Stack"}
-
+CORES = {
+    "M4F float": ("qemu-m4f", "float"),
+    "M3 fixed": ("qemu-m3", "fixed"),
+    "M0 fixed": ("qemu-m0", "fixed"),
+    "RV32 fixed": ("qemu-rv32", "fixed"),
+    "M4F fixed": ("qemu-m4f", "fixed"),
+    "M3 float": ("qemu-m3", "float"),
+    "M0 float": ("qemu-m0", "float"),
+}
+COSTS = {
+    "instructions_mean": "Steady",
+    "instructions_max": "Worst",
+    "flash_bytes": "Flash",
+    "ram_bytes": "RAM",
+    "stack_bytes": "Stack",
+}
 
 Run = tuple[Bench, Setup]
+Known = dict[Run, dict]
 
 
-class Figures:
-    """Gives the figures of a run from `known`. With none it gives ones, and notes which runs the tables ask for."""
+def build(core: str, method: str = "eta", **bench: object) -> Run:
+    target, numeric = CORES[core]
+    return Bench(**bench), Setup(method=method, numeric=numeric, target=target)
 
-    def __init__(self, known: Iterable[dict] = ()) -> None:
-        self.known = {run_of(entry): entry for entry in known}
-        self.runs: dict[Run, None] = {}
 
-    def __call__(self, target: str, numeric: str, method: str = "eta", part: str = "", **bench: object) -> dict:
-        run = Bench(**bench), Setup(method=method, numeric=numeric, target=target)
-        self.runs[run] = None
-        if not self.known:
-            return defaultdict(lambda: 1)
-        return self.known[run][part] if part else self.known[run]
+def builds() -> Iterator[Run]:
+    """All that is held to a budget. The manual shows a part of it."""
+    yield from map(build, CORES)
+    for core in ("M4F float", "M3 fixed", "M0 fixed"):
+        yield from (build(core, method) for method in ("local", "srf-pll"))
+        yield build(core, default_limits=True)
+        yield from (build(core, method, pmu_class="P") for method in ("local", "eta", "srf-pll"))
+    yield build("RV32 fixed", "srf-pll")
+    yield from (build("M4F float", neighbors=count) for count in (1, 8))
+    yield from (build("M4F float", neighbors=count, own_currents=True) for count in (3, 8))
+    yield build("M4F float", "ddsrf-pll", pmu_class="P")
+    yield from (build("M4F float", method, pmu_class="M") for method in ("local", "eta"))
 
 
 def run_of(entry: dict) -> Run:
@@ -52,84 +68,48 @@ def run_of(entry: dict) -> Run:
 
 
 def table(headings: list[str], rows: list[list]) -> str:
-    lines = [headings, *([cell if isinstance(cell, str) else f"{cell:,.0f}" for cell in row] for row in rows)]
-    head, *body = (f"| {' | '.join(line)} |" for line in lines)
-    return "\n".join([head, "|---" * len(headings) + "|", *body])
+    return manual.table(headings, ([cell if isinstance(cell, str) else f"{cell:,.0f}" for cell in row] for row in rows))
 
 
-def costs(found: dict) -> list[float]:
-    return [found[f"instructions_{load}"] for load in TIMES] + [found[key] for key in SIZES]
-
-
-def steps(of: Figures) -> str:
-    runs = [(*run, method) for run in CORES.values() for method in ("eta", "local", "srf-pll")]
-    runs += [("qemu-rv32", "fixed", method) for method in ("eta", "srf-pll")]
-    runs += [("qemu-m4f", "fixed", "eta"), ("qemu-m3", "float", "eta"), ("qemu-m0", "float", "eta")]
-    rows = [[*(f"`{word}`" for word in run), *costs(of(*run))] for run in runs]
-    return table(["`--target`", "`--numeric`", "`--method`", *TIMES.values(), *SIZES.values()], rows)
-
-
-def buses(of: Figures) -> str:
-    changes = [{"neighbors": n} for n in (1, 8)] + [{"neighbors": n, "own_currents": True} for n in (3, 8)]
-    runs = [("M4F float", change) for change in changes]
-    runs += [(core, {"default_limits": True}) for core in CORES]
-    rows = [[core, f"`{flags(change)}`", *costs(of(*CORES[core], **change))] for core, change in runs]
-    return table(["Core", "With", *TIMES.values(), *SIZES.values()], rows)
+def steps(known: Known) -> str:
+    changes = {"method": "local"}, {"neighbors": 8}, {"neighbors": 8, "own_currents": True}, {"default_limits": True}
+    runs = [("M4F float", change) for change in ({}, *changes, {"method": "srf-pll"})]
+    runs += [(core, change) for core in ("M3 fixed", "M0 fixed") for change in ({}, {"method": "srf-pll"})]
+    runs += [("RV32 fixed", {}), ("M0 float", {})]
+    rows = [[core, flags(change), *(known[build(core, **change)][key] for key in COSTS)] for core, change in runs]
+    return table(["Core", "With", *COSTS.values()], rows)
 
 
 def flags(change: dict) -> str:
-    return " ".join(f"--{key.replace('_', '-')}" + f" {value:g}" * (value is not True) for key, value in change.items())
+    words = (f"--{key.replace('_', '-')}" + f" {value}" * (value is not True) for key, value in change.items())
+    return f"`{' '.join(words)}`" if change else ""
 
 
-def chains(of: Figures) -> str:
+def chains(known: Known) -> str:
     runs = [("M4F float", "P", method) for method in ("local", "eta", "srf-pll", "ddsrf-pll")]
-    runs += [("M4F float", "M", method) for method in ("local", "eta")]
-    runs += [(core, "P", method) for core in ("M3 fixed", "M0 fixed") for method in ("local", "eta", "srf-pll")]
+    runs += [("M4F float", "M", "local"), ("M3 fixed", "P", "local"), ("M0 fixed", "P", "local")]
     rows = []
     for core, pmu_class, method in runs:
-        sample, step, chain = (
-            of(*CORES[core], method, part, pmu_class=pmu_class) for part in ("front_end", "", "chain")
-        )
-        means = [found["instructions_mean"] for found in (sample, step, chain)]
-        worst = [sample["instructions_max"] + step["instructions_max"], chain["instructions_max"]]
-        rows.append(
-            [
-                core,
-                pmu_class,
-                f"`{method}`",
-                *means,
-                *worst,
-                chain["flash_bytes"],
-                chain["ram_bytes"],
-            ]
-        )
-    headings = ["A sample", "A step", "A cycle", "Worst sample", "Worst cycle", "Flash", "RAM"]
-    return table(["Core", "`--class`", "`--method`", *headings], rows)
+        step = known[build(core, method, pmu_class=pmu_class)]
+        chain, worst = step["chain"], step["front_end"]["instructions_max"] + step["instructions_max"]
+        sizes = chain["flash_bytes"], chain["ram_bytes"]
+        rows.append([f"{core}, {pmu_class}", f"`{method}`", chain["instructions_mean"], worst, *sizes])
+    return table(["Core, class", "Method", "Steady cycle", "Worst sample", "Flash", "RAM"], rows)
 
 
-def delays(of: Figures) -> str:
-    runs = [(None, method) for method in ("eta", "local", "srf-pll")]
-    runs += [("P", "eta"), ("M", "eta"), ("P", "srf-pll"), ("P", "ddsrf-pll")]
+def delays(known: Known) -> str:
     rows = []
-    for pmu_class, method in runs:
-        responses = of(*CORES["M4F float"], method, pmu_class=pmu_class).get("responses", [])
-        cells = [f"{each['delay_ms']:.1f}" for each in responses] + ["-", "-"]
-        widths = [f"{each['bandwidth_hz']:.0f}" if each["bandwidth_hz"] else "over 50" for each in responses[:2]]
-        rows.append([f"`--class {pmu_class}`" if pmu_class else "Phasors", f"`{method}`", *cells[:4], *widths])
-    sizes = [f"{what}, {size}" for what in ("Delay of ω", "Delay of ρ", "Bandwidth") for size in ("small", "large")]
-    return table(["Input", "`--method`", *sizes], rows)
+    for pmu_class, method in ((None, "eta"), (None, "srf-pll"), ("P", "eta"), ("M", "eta"), ("P", "srf-pll")):
+        of_omega = known[build("M4F float", method, pmu_class=pmu_class)]["responses"][:2]
+        times = [f"{each['delay_ms']:.1f}" for each in of_omega]
+        widths = [f"{each['bandwidth_hz']:.0f}" if each["bandwidth_hz"] else "over 50" for each in of_omega]
+        rows.append([f"Class {pmu_class}" if pmu_class else "Phasors", f"`{method}`", *times, *widths])
+    return table(["Input", "Method", "Delay in ms, small", "Large", "Bandwidth in Hz, small", "Large"], rows)
 
 
-def tables(of: Figures) -> dict[str, str]:
-    return {make.__name__: make(of) for make in (steps, buses, chains, delays)}
-
-
-def page_for(known: list[dict]) -> str:
-    """The page, with each table after its mark."""
-    text = PAGE.read_text("utf-8")
-    for name, made in tables(Figures(known)).items():
-        text = re.sub(rf"(<!-- {name} -->\n)(\|.*\n)*", rf"\g<1>{made}\n", text)
-    return text
+def tables(entries: list[dict]) -> dict[str, str]:
+    known = {run_of(entry): entry for entry in entries}
+    return {make.__name__: make(known) for make in (steps, chains, delays)}
 
 
 def measure(run: Run) -> dict:
@@ -150,14 +130,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--write", action="store_true")
     write = parser.parse_args().write
-    tables(asked := Figures())
-    runs = list(asked.runs)
+    runs = list(builds())
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         found = list(pool.map(measure, runs))
     if write:
         lines = ",\n".join(json.dumps(entry) for entry in trimmed(found))
-        write_files({BASELINE: f"[\n{lines}\n]\n", PAGE: page_for(found)})
-        print(*tables(Figures(found)).values(), sep="\n\n")
+        write_files({BASELINE: f"[\n{lines}\n]\n"})
+        for mark, made in tables(found).items():
+            manual.write("profile.md", mark, made)
         return 0
 
     grown = []

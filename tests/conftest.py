@@ -1,7 +1,11 @@
+import runpy
 import shutil
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from support import ROOT
 
 # Seeded, so that a failure repeats on every machine.
 settings.register_profile(
@@ -19,3 +23,10 @@ def tool(pytestconfig):
         return shutil.which(name) or missing(f"{name} was not found")
 
     return find
+
+
+@pytest.fixture
+def benchmark_script(monkeypatch):
+    """Loads a file of benchmarks/ as a module, without running its main part."""
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    return lambda name: SimpleNamespace(**runpy.run_path(str(ROOT / f"benchmarks/{name}.py")))

@@ -1,5 +1,6 @@
 """The manual's examples print what it says, and its links lead somewhere."""
 
+import json
 import re
 import subprocess
 import sys
@@ -54,3 +55,17 @@ def test_the_bus_file_of_a_page_loads(tmp_path, name):
     (text,) = re.findall(r"```toml\n(.*?)```", (ROOT / f"docs/{name}.md").read_text("utf-8"), re.DOTALL)
     (tmp_path / "bus.toml").write_text(text, "utf-8")
     assert len(load_bus(tmp_path / "bus.toml").branches) == 1
+
+
+def test_the_readme_has_the_figures_that_the_demo_prints(tmp_path):
+    command = [sys.executable, "-m", "etabus", "demo", "--json", "-o", tmp_path]
+    demo = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    printed = {each["name"]: [each["rms_error_mhz"], each["false_spike_mhz"]] for each in demo["estimators"]}
+    readme = PAGES[0].read_text("utf-8")
+    table = re.findall(r"\| ([\d.,]+) \| ([\d.,]+) \|$", readme, re.MULTILINE)
+    for name, row in zip(("eta-float", "local", "told-pll", "usual-srf-pll"), table, strict=True):
+        assert [float(cell.replace(",", "")) for cell in row] == pytest.approx(printed[name], rel=0.03), name
+
+    (note,) = (note for note in demo["notes"] if "VT lost" in note)
+    said, found = (re.search(r"trusts (\d+) ?% of its rows,\D*([\d.]+) mHz", text) for text in (readme, note))
+    assert [*map(float, said.groups())] == pytest.approx([*map(float, found.groups())], rel=0.03)

@@ -1,43 +1,41 @@
-"""The accuracy that docs/figures.md states, held to a budget of a tenth more."""
+"""The accuracy that the manual states for η, held to a budget of a tenth more. `make figures` writes those pages."""
+
+import re
 
 import numpy as np
 import pytest
 
-from etabus.analysis import Judge, Setup, measured_case, simulate_past_end
-from etabus.grid import load_scenario
-from etabus.signals import Chain
+from etabus.analysis import Judge, Setup
+from support import ROOT
 
-STATED = {"rms_error_mhz": 0.95, "false_spike_mhz": 1.5, "rocof_error_hz_s": 0.13}
-WORST_SPIKE_MHZ = 5.7
 BUDGET = 1.1
 
 
-@pytest.fixture(scope="module")
-def cases():
-    found = []
-    for name in ("wscc9-load5", "wscc9-fault7"):
-        for rate, window_s in ((240, 0), (60, 1 / 30)):
-            chain = Chain(noise=1e-4, window_s=window_s)
-            simulation = simulate_past_end(load_scenario(name), rate * chain.oversampling(rate), window_s)
-            found += [measured_case(name, simulation.at(bus), chain, rate) for bus in (2, 4, 5, 6, 8, 9)]
-    return found
+def stated(page, row):
+    """The first number in each cell of the table's row that begins with these words."""
+    (cells,) = re.findall(rf"^\| {re.escape(row)} \|(.*)", (ROOT / "docs" / page).read_text("utf-8"), re.MULTILINE)
+    return np.array([float(number) for number in re.findall(r"(?:^|\|) ([\d.]+)", cells)[:3]])
 
 
-def figures_of(cases, setup):
-    found = [Judge(case, case.reference, case.events).figures(setup.run(case), has_rho=True) for case in cases]
-    columns = {key: np.array([each[key] for each in found]) for key in STATED}
-    return columns | {"false_spike_mhz": np.maximum(columns["false_spike_mhz"], 1)}
+def test_the_figures_on_phasors_hold_and_the_neighbors_help(benchmark_script):
+    accuracy = benchmark_script("accuracy")
+    cases = list(accuracy.cases())
 
+    def figures_of(setup):
+        judges = ((Judge(case, case.reference, case.events), setup.run(case)) for case in cases)
+        return accuracy.as_array([judge.figures(estimates, has_rho=True) for judge, estimates in judges])
 
-def mean_of(column):
-    return np.exp(np.log(column).mean())
-
-
-def test_the_stated_figures_hold_and_the_neighbors_help(cases):
-    alone = figures_of(cases, Setup(method="local"))
+    worst_spike = float(re.search(r"worst spike is ([\d.]+)", (ROOT / "docs/figures.md").read_text("utf-8"))[1])
+    ours, alone = stated("figures.md", "η"), stated("figures.md", "`local`, with no neighbors")
+    local = figures_of(Setup(method="local"))
     for numeric in ("float", "fixed"):
-        found = figures_of(cases, Setup(numeric=numeric))
-        for key, stated in STATED.items():
-            assert mean_of(found[key]) < BUDGET * stated, (numeric, key)
-        assert found["false_spike_mhz"].max() < BUDGET * WORST_SPIKE_MHZ
-        assert mean_of(alone["rms_error_mhz"] / found["rms_error_mhz"]) > 1.3 / BUDGET
+        found = figures_of(Setup(numeric=numeric))
+        np.testing.assert_array_less(accuracy.geometric_mean(found), BUDGET * ours)
+        assert found[:, 1].max() < BUDGET * worst_spike
+        assert accuracy.geometric_mean(local / found)[0] > alone[0] / ours[0] / BUDGET
+
+
+@pytest.mark.parametrize("label", ["η, class P", "η, class M"])
+def test_the_figures_through_a_jump_hold_at_some_of_their_rates(benchmark_script, label):
+    found = benchmark_script("samples").through_a_jump(label, per_cycle=(12, 13, 64))
+    np.testing.assert_array_less(found, BUDGET * stated("samples.md", label))

@@ -1,5 +1,4 @@
 import json
-import runpy
 import subprocess
 from pathlib import Path
 
@@ -120,7 +119,8 @@ def test_a_bad_option_is_refused(profile, line, cause):
     assert (status, cause in err) == (2, True)
 
 
-def test_the_manuals_tables_are_those_of_our_baseline():
-    costs = runpy.run_path(str(ROOT / "benchmarks/costs.py"))
-    known, page = json.loads(costs["BASELINE"].read_text("utf-8")), costs["PAGE"].read_text("utf-8")
-    assert all(table in page for table in costs["tables"](costs["Figures"](known)).values())
+def test_the_manuals_tables_are_those_of_our_baseline(benchmark_script):
+    costs = benchmark_script("costs")
+    entries, page = json.loads(costs.BASELINE.read_text("utf-8")), (ROOT / "docs/profile.md").read_text("utf-8")
+    assert {costs.run_of(entry) for entry in entries} == set(costs.builds())
+    assert all(table in page for table in costs.tables(entries).values())
