@@ -16,7 +16,7 @@ from references import c_reference, command_reference, python_reference
 ROOT = Path(__file__).resolve().parents[2]
 _HEADERS = sorted((ROOT / "c_core/include/etabus").glob("*.h"), key=lambda path: (path.stem != "etabus", path.stem))
 _LINK = re.compile(r"(?<=\]\()(?!https?:)([^)#\s]+)(?=[#)])")
-_LANGUAGES = {".c": "c", ".h": "c", ".py": "python", ".toml": "toml"}
+_LANGUAGES = {".c": "c", ".h": "c", ".py": "python", ".toml": "toml", ".json": "json", ".ld": "text", "": "bash"}
 
 
 def lay_out(folder: Path) -> None:
@@ -58,7 +58,7 @@ def _relinked(page: Path, pages: dict[str, str]) -> str:
             language, code = _LANGUAGES[path.suffix], path.read_text("utf-8").rstrip()
         else:
             return link[0]
-        listing = f"source/{name.replace('.', '-')}.md"
+        listing = f"source/{name.lstrip('.').replace('.', '-')}.md"
         pages[listing] = f"---\norphan: true\nnosearch: true\n---\n# {name}\n\n````{language}\n{code}\n````\n"
         return f"/{listing}"
 

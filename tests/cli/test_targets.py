@@ -1,6 +1,6 @@
 """The commands with a serial target, and those that hand out C."""
 
-import re
+import shutil
 import struct
 import subprocess
 from pathlib import Path
@@ -124,11 +124,8 @@ def test_firmware_refuses_a_baud_rate_that_the_uart_cannot_make(etabus, etabus_t
 
 @pytest.mark.slow
 @pytest.mark.parametrize("etabus_target", ["qemu-m3"], indirect=True)
-def test_the_port_of_the_manual_builds_and_runs(etabus, etabus_target, monkeypatch):
-    page, folder = (ROOT / "docs/porting.md").read_text("utf-8"), Path("myboard")
-    folder.mkdir()
-    for language, name in (("ld", "memory.ld"), ("c", "port.c")):
-        (folder / name).write_text(re.search(rf"```{language}\n(.*?)```", page, re.DOTALL)[1])
+def test_the_example_port_builds_and_runs(etabus, etabus_target, monkeypatch):
+    folder = shutil.copytree(ROOT / "examples/myboard", Path("myboard"))
     assert etabus("firmware --port myboard --cpu m3 -o f").status == 0
     assert b"myboard" in Path("f/etabus-myboard.bin").read_bytes()
 

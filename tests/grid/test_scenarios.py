@@ -136,7 +136,10 @@ def manual_blocks(language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs/simulator.md").read_text(encoding="utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("text", manual_blocks("toml"), ids=["built-in grid", "own grid"])
+OWN_GRID = (ROOT / "examples/two_bus.toml").read_text("utf-8")
+
+
+@pytest.mark.parametrize("text", [*manual_blocks("toml"), OWN_GRID], ids=["built-in grid", "own grid"])
 def test_the_scenarios_in_the_manual_run(tmp_path, text):
     (tmp_path / "case.toml").write_text(text, encoding="utf-8")
     found = load_scenario(tmp_path / "case.toml")
