@@ -12,8 +12,8 @@ from etabus.analysis import Setup, operations
 from etabus.cli import main
 from etabus.common import Estimates, Status
 from etabus.conform import RELAY_TESTS, Bench, conform_relay
-from etabus.conform._relay._signals import HARMONICS, Program, Stage
-from etabus.conform._relay._suite import _PLANS
+from etabus.conform._signals import HARMONICS, FrequencyProfile, Segment
+from etabus.conform._suite import _PLANS
 from etabus.core import with_decisions
 
 QUICK = Bench(nominal_hz=50, quick=True)
@@ -25,7 +25,7 @@ def worst(test, *, late_s=0.0, bias_hz=0.0, status=Status.OK):
     plan = _PLANS[test](QUICK)
     shot, bus = plan.shots[0], replace(QUICK.bus, elements=plan.elements)
     t = np.arange(0.0005, shot.end_s, 1 / ROWS_A_SECOND)
-    offset = shot.signal.course(t - late_s).offset_hz + bias_hz + 0 * t
+    offset = shot.signal.fundamental(t - late_s).offset_hz + bias_hz + 0 * t
     flags = np.full(len(t), status, np.uint8)
     rows = Estimates(t=t, rho=0 * t, omega=2 * np.pi * offset, frequency_hz=50 + offset, rocof_hz_s=0 * t, status=flags)
     rows = with_decisions(bus, ROWS_A_SECOND, rows, np.ones(len(t)))
@@ -70,12 +70,12 @@ def test_the_samples_have_the_frequency_that_they_are_judged_by(test):
         samples = QUICK.sample(shot.signal, shot.end_s)
         vector = samples.channels["V"] @ np.exp(2j * np.pi / 3 * np.arange(3))
         hz = np.angle(vector[1:] / vector[:-1]) * QUICK.rate / (2 * np.pi) - 50
-        true = shot.signal.course(samples.t).offset_hz
+        true = shot.signal.fundamental(samples.t).offset_hz
         assert (np.abs(hz - true[1:]) <= np.abs(np.diff(true)) + 1e-6).all()
 
 
 def test_the_harmonics_follow_the_fundamental():
-    phase = Program(50, (Stage(0, -3),), harmonics=True).phases(np.arange(3200) / 3200)[:, 0]
+    phase = FrequencyProfile(50, (Segment(0, -3),), harmonics=True).phases(np.arange(3200) / 3200)[:, 0]
     sizes = np.abs(np.fft.rfft(phase)) * np.sqrt(2) / 3200
     assert {hz / 47: size for hz, size in enumerate(sizes) if size > 1e-6} == pytest.approx({1: 1, **HARMONICS})
 

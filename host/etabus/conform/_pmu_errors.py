@@ -1,4 +1,4 @@
-"""One signal put to the estimator, and the errors of what came back."""
+"""Measures the TVE, FE and RFE of an estimator on one test signal."""
 
 from __future__ import annotations
 
@@ -64,7 +64,7 @@ class Procedure(Protocol):
     def assess(self, readings: Sequence[Reading]) -> Findings: ...
 
 
-def read(point: Point, estimates: Estimates) -> Reading:
+def read_errors(point: Point, estimates: Estimates) -> Reading:
     """The status of a row has no bearing on whether it is judged, and an estimator may not skip a frame."""
     if estimates.t_stamp is None or estimates.phasor is None:
         raise InputError("the estimator must give `t_stamp` and `phasor` with each row")
@@ -76,7 +76,7 @@ def read(point: Point, estimates: Estimates) -> Reading:
             f"the estimator must give a row each cycle, but has none stamped between {edges[gaps[0]]:.4f} and "
             f"{edges[gaps[0] + 1]:.4f} s"
         )
-    true = point.signal.course(stamp)
+    true = point.signal.fundamental(stamp)
     errors = np.abs(
         [
             100 * np.abs(phasor - true.phasor) / true.size,
@@ -101,7 +101,7 @@ def by_series(readings: Sequence[Reading]) -> dict[str, list[Reading]]:
     return groups
 
 
-def conclude(name: str, procedure: Procedure, readings: Sequence[Reading]) -> Outcome:
+def pmu_outcome(name: str, procedure: Procedure, readings: Sequence[Reading]) -> Outcome:
     """Of the checks that share a name, the worst stands."""
     findings = procedure.assess(readings)
     worst: dict[str, Check] = {}

@@ -1,4 +1,4 @@
-"""What the relay's tests share. A shot is one signal put to the elements, as a test set would inject it."""
+"""The form of a relay test, and its outcome. A shot is one signal put to the elements, as a test set injects it."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ import numpy as np
 from etabus.analysis import Operation
 from etabus.common import Element, Estimates
 
-from .._bench import Bench
-from .._results import Check, Curve, Outcome
-from .._signals import Signal
+from ._bench import Bench
+from ._results import Check, Curve, Outcome
+from ._signals import Signal
 
 SIDES: dict[Literal["81U", "81O"], int] = {"81U": -1, "81O": 1}
 _POINTS_ON_WAVE, _QUICK_POINTS_ON_WAVE = 10, 2
@@ -66,12 +66,12 @@ def onsets(bench: Bench) -> list[float]:
     return [bench.lead_s + point / _POINTS_ON_WAVE / bench.nominal_hz for point in range(count)]
 
 
-def some(bench: Bench, values: Sequence[float]) -> Sequence[float]:
+def thinned(bench: Bench, values: Sequence[float]) -> Sequence[float]:
     """All, or for a quick run the first and the last."""
     return (values[0], values[-1]) if bench.quick else values
 
 
-def conclude(name: str, plan: Plan, results: Sequence[Sequence[Measured]], rows: int, flagged: int) -> Outcome:
+def relay_outcome(name: str, plan: Plan, results: Sequence[Sequence[Measured]], rows: int, flagged: int) -> Outcome:
     """`results` has what was measured in each shot. The worst of each quantity stands against its limit."""
     groups: dict[tuple[str, Quantity], list[tuple[float, str]]] = {}
     for shot, found in zip(plan.shots, results, strict=True):

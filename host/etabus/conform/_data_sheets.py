@@ -15,7 +15,7 @@ class DataSheet:
     figures: Mapping[str, str]
 
 
-def _at(nominal_hz: int) -> tuple[DataSheet, ...]:
+def _data_sheets(nominal_hz: int) -> tuple[DataSheet, ...]:
     siemens_start, siemens_rocof, ret670_start = {
         50: ("about 70", "160 to 220", "80 to 95"),
         60: ("about 60", "140 to 200", "65 to 80"),
@@ -54,4 +54,4 @@ def _at(nominal_hz: int) -> tuple[DataSheet, ...]:
     )
 
 
-DATA_SHEETS: Mapping[float, tuple[DataSheet, ...]] = {nominal_hz: _at(nominal_hz) for nominal_hz in (50, 60)}
+DATA_SHEETS: Mapping[float, tuple[DataSheet, ...]] = {nominal_hz: _data_sheets(nominal_hz) for nominal_hz in (50, 60)}

@@ -1,4 +1,4 @@
-"""That no element picks up when the voltage jumps or sags and the frequency stays, and that none stays blind."""
+"""The tests that no element picks up or stays blind when the voltage jumps or sags at a steady frequency."""
 
 from __future__ import annotations
 
@@ -14,8 +14,8 @@ from etabus.analysis import Operation, unmeasured
 from etabus.common import Element, Estimates
 from etabus.core import BLIND_S
 
-from .._bench import Bench
-from ._shots import SIDES, Measured, Plan, Quantity, Shot, onsets, some
+from ._bench import Bench
+from ._relay_plan import SIDES, Measured, Plan, Quantity, Shot, onsets, thinned
 from ._signals import Disturbed
 
 _Factors = tuple[complex, complex, complex]
@@ -51,9 +51,9 @@ class _Disturbance(Shot):
 def jumps(bench: Bench) -> Plan:
     cases: dict[str, _Factors] = {}
     for side in (-1, 1):
-        for degrees in some(bench, _JUMPS_DEG):
-            cases[f"{side * degrees:+g}°"] = (_turn(side * degrees),) * 3
-        cases[f"phase a, {side * _ONE_PHASE_JUMP_DEG:+g}°"] = (_turn(side * _ONE_PHASE_JUMP_DEG), 1, 1)
+        for degrees in thinned(bench, _JUMPS_DEG):
+            cases[f"{side * degrees:+g}°"] = (_rotation(side * degrees),) * 3
+        cases[f"phase a, {side * _ONE_PHASE_JUMP_DEG:+g}°"] = (_rotation(side * _ONE_PHASE_JUMP_DEG), 1, 1)
     description = (
         f"All phases jump by {_JUMPS_DEG[0]} to {_JUMPS_DEG[-1]}°, or one by {_ONE_PHASE_JUMP_DEG}°, either way, and "
         f"jump back {_JUMP_S:g} s later"
@@ -63,11 +63,11 @@ def jumps(bench: Bench) -> Plan:
 
 def sags(bench: Bench) -> Plan:
     cases: dict[str, _Factors] = {}
-    for level in some(bench, _LEVELS):
+    for level in thinned(bench, _LEVELS):
         # A fault between b and c shrinks the voltage between them, and leaves phase a.
-        phase_b = complex(-1, -math.sqrt(3) * level) / 2 * _turn(120)
+        phase_b = complex(-1, -math.sqrt(3) * level) / 2 * _rotation(120)
         cases[f"all to {level:g} pu"] = (level,) * 3
-        cases[f"all to {level:g} pu, {_SAG_JUMP_DEG}°"] = (level * _turn(_SAG_JUMP_DEG),) * 3
+        cases[f"all to {level:g} pu, {_SAG_JUMP_DEG}°"] = (level * _rotation(_SAG_JUMP_DEG),) * 3
         cases[f"phase a to {level:g} pu"] = (level, 1, 1)
         cases[f"b - c to {level:g} pu"] = (1, phase_b, phase_b.conjugate())
     description = (
@@ -93,5 +93,5 @@ def _plan(bench: Bench, description: str, cases: Mapping[str, _Factors], length_
     return Plan(description, (*elements, Element(kind="81R", pickup=_SETTING_HZ_S)), shots)
 
 
-def _turn(degrees: float) -> complex:
+def _rotation(degrees: float) -> complex:
     return cmath.rect(1, math.radians(degrees))
