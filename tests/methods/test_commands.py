@@ -18,7 +18,7 @@ def test_compare_sets_a_file_against_the_examples_and_the_told_pll(etabus, mine)
 
 
 def test_compare_goes_on_without_a_compiler(etabus, monkeypatch):
-    monkeypatch.setattr("etabus.core._custom.load._known", {})
+    monkeypatch.setattr("etabus.core._custom.worker._known", {})
     monkeypatch.setenv("CC", "absent-compiler")
     etabus("simulate short.toml --samples 16 -o w")
     Path("w/truth.csv").unlink()

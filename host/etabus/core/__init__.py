@@ -2,12 +2,13 @@
 
 from etabus_hil import DeviceError, Link, LinkReport
 
+from ._arrays import Progress
 from ._c37118 import PmuEncoder
-from ._columns import Progress
-from ._custom.load import load_program
+from ._custom.worker import load_program
 from ._design import (
     CLASSES,
     NUMERICS,
+    ROWS_A_CYCLE,
     USUAL_DAMPING,
     Design,
     check_method,
@@ -19,7 +20,6 @@ from ._design import (
 from ._estimator import Estimate, Estimator, RunStopped
 from ._methods import METHODS, PLL_METHODS, REGISTRY, SAMPLED_PLL, Method, find_method, is_pll
 from ._noise import judge_noise
-from ._pace import ROWS_A_CYCLE
 from ._relay import BLIND_S, Relay, with_decisions
 from ._targets import TARGETS, check_target
 from ._trace import trace

@@ -1,4 +1,4 @@
-"""From a bus and a choice of estimator to the core's constant coefficients."""
+"""When the rows of a sampled estimator fall due, and what time each stands for."""
 
 from __future__ import annotations
 
@@ -7,18 +7,18 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from etabus.common import KINDS, Bus, InputError, check_known
 from etabus_hil import Configuration, CustomFile
 
 from ._c import ffi, lib
-from ._custom.load import load_program
 from ._custom.program import Program
+from ._custom.worker import load_program
 from ._methods import METHODS, Method, find_method
-from ._noise import USUAL_NOISE
-from ._pace import Pace
-from ._parts import Parts, choose_parts
-from ._wiring import Wiring
+from ._wiring import Parts, Wiring, choose_parts
+
+ROWS_A_CYCLE: int = lib.ETABUS_FRAMES_A_CYCLE
 
 _CLASSES = {None: lib.ETABUS_CLASS_NONE, "P": lib.ETABUS_CLASS_P, "M": lib.ETABUS_CLASS_M}
 _DELAY_CYCLES = {"P": lib.ETABUS_DELAY_CYCLES_P, "M": lib.ETABUS_DELAY_CYCLES_M}
@@ -28,7 +28,30 @@ _SCALARS = ("method", "nominal_hz", "rate", "noise", "window_s", "bandwidth_hz",
 
 CLASSES = tuple(_DELAY_CYCLES)
 USUAL_DAMPING = 0.707
+USUAL_NOISE = 1e-4
 NUMERICS = tuple(_SUFFIXES)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RowTiming:
+    """When the rows of an estimator on samples fall due, and what time each stands for.
+
+    `delay_s` is the front end's group delay. A PLL has no front end, and its row stands for its own sample.
+    """
+
+    rate: float
+    per_cycle: Fraction
+    delay_s: float | None
+
+    def rows(self, taken: int, count: int) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        """Of `count` samples that follow `taken` others: those that give a row, and how much earlier it is stamped."""
+        cycle, quarters = self.per_cycle.numerator, self.per_cycle.denominator * ROWS_A_CYCLE
+        first, end = ((samples - 1) * quarters // cycle + 1 if samples else 0 for samples in (taken, taken + count))
+        whole, rest = divmod(first * cycle, quarters)  # in Python's integers, which no length of run can overflow
+        due = rest + np.arange(end - first, dtype=np.int64) * cycle
+        at = -(-due // quarters)
+        late = (at * quarters - due) / quarters
+        return at + (whole - taken), np.zeros(len(at)) if self.delay_s is None else late / self.rate + self.delay_s
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +66,7 @@ class Design:
     suffix: str
     chain: Any
     element_names: tuple[str, ...]
-    pace: Pace | None
+    pace: RowTiming | None
     program: Program | None = None
 
     @property
@@ -137,7 +160,7 @@ def design(
     if pmu_class is not None:
         delay_s = None if found.family == "pll" else _DELAY_CYCLES[pmu_class] / bus.nominal_hz
         counts = chain.sampler_coefficients
-        pace = Pace(rate=rate, per_cycle=Fraction(counts.cycle, counts.stride), delay_s=delay_s)
+        pace = RowTiming(rate=rate, per_cycle=Fraction(counts.cycle, counts.stride), delay_s=delay_s)
     return Design(
         parts=parts,
         configuration=configuration,

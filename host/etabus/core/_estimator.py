@@ -1,4 +1,4 @@
-"""The estimator that users hold."""
+"""`Estimator`, the one interface to every method, number format and target."""
 
 from __future__ import annotations
 
@@ -16,15 +16,22 @@ from numpy.typing import NDArray
 from etabus.common import Bus, Estimates, InputError, Record, Samples, Status
 from etabus_hil import DeviceError, Link, LinkReport
 
+from ._arrays import (
+    DECISIONS,
+    EXPONENTS,
+    OUTPUTS,
+    Columns,
+    Progress,
+    decision_columns,
+    inputs_of,
+    lost_frames,
+    names_in_mask,
+    times_of,
+)
 from ._c import lib
-from ._columns import DECISIONS, EXPONENTS, OUTPUTS, Columns, Progress, decision_columns, named
-from ._custom.core import CustomCore
 from ._design import Design, design
-from ._inputs import inputs_of, lost_frames, times_of
 from ._methods import find_method
-from ._native import NativeCore
-from ._remote import RemoteCore
-from ._targets import check_target
+from ._targets import CustomCore, NativeCore, RemoteCore, check_target
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
@@ -137,7 +144,7 @@ class Estimator:
         more: dict[str, Any] = dict(zip(OUTPUTS, self._frame.values.ravel().tolist(), strict=True))
         if self._frame.decisions is not None:
             masks = zip(DECISIONS, self._frame.decisions[0].tolist(), strict=True)
-            more |= {key: named(mask, self._plan.element_names) for key, mask in masks}
+            more |= {key: names_in_mask(mask, self._plan.element_names) for key, mask in masks}
         if self._frame.gamma is not None:
             found = zip(EXPONENTS, self._frame.gamma[0].tolist(), strict=True)
             more |= {key: gamma for key, gamma in found if not math.isnan(gamma)}

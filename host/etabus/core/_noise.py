@@ -8,9 +8,9 @@ import numpy as np
 
 from etabus.common import Bus, InputError, Phasors, Record, suggest
 
-from ._inputs import filled
+from ._arrays import masked_as_nan
+from ._design import USUAL_NOISE
 
-USUAL_NOISE = 1e-4
 _MOST_NOISE = 0.1
 _FEWEST_ROWS = 20
 _STRETCH, _EVENT = 9, 5  # rows, and the factor on their RMS value that noise alone does not reach
@@ -28,7 +28,7 @@ def judge_noise(record: Record, bus: Bus) -> float:
     if bus.voltage not in record.channels:
         raise InputError(f"the record has no channel '{bus.voltage}'; {suggest(bus.voltage, record.channels)}")
     lag = max(1, round(0.75 * bus.window_s * record.rate))
-    v = np.asarray(filled(record.channels[bus.voltage]), np.complex128)
+    v = np.asarray(masked_as_nan(record.channels[bus.voltage]), np.complex128)
     if len(v) < 3 * lag + _FEWEST_ROWS:
         return USUAL_NOISE
     with np.errstate(all="ignore"):

@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from etabus.common import Bus, Estimates, InputError, Reals, Status
 
+from ._arrays import DECISIONS, OUTPUTS, decision_columns, lost_frames
 from ._c import ffi, lib
-from ._columns import DECISIONS, OUTPUTS, decision_columns
 from ._design import element_settings, error_text
-from ._inputs import lost_frames
 
 _ESTIMATE = "etabus_estimate_f32"
 BLIND_S: float = lib.ETABUS_BLIND_MS / 1000

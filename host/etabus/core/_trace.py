@@ -1,4 +1,4 @@
-"""The core's own numbers, in and out, for writing test vectors."""
+"""Runs the core and gives its inputs and outputs in its own number format, for test vectors."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._arrays import Columns
 from ._c import lib
-from ._columns import Columns
 from ._design import Design
-from ._native import NativeCore
+from ._targets import NativeCore
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,4 @@
-"""Starting a worker, watching it, and saying where in the user's file it died."""
+"""The host's side of a worker: starts it, loads the user's file in it, watches it, and says where that file failed."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ import threading
 import time
 import weakref
 from array import array
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,16 +26,35 @@ from etabus_hil import DeviceError, Tethered
 from .._c import ffi
 from .program import Program
 
+_known: dict[tuple[Path, Path], Program] = {}
+
 STATE, CRASH, PRINTED = "state", "crash", "printed"  # the files that both sides have open
 
 _START = "import sys, pathlib; sys.path[:] = sys.argv[2:]; import {0}; {0}.serve(pathlib.Path(sys.argv[1]))"
 _LOADING_S = 20.0  # at least, as a file may import much
-_GLANCE_S, _LAST_WORDS_S = 0.1, 2.0
+_POLL_S, _EXIT_WAIT_S = 0.1, 2.0
 _MOST_IDLE = 4
 _EXACT_CALLS = 3  # a backtrace has the handler, the kernel's return and the very instruction; then return addresses
 
 _idle: list[Worker] = []
 _idle_lock = threading.Lock()
+
+
+def load_program(path: Path) -> Program:
+    """The file as it is now. Raises `InputError` if it does not compile or load, or has no step."""
+    program = Program.read(path)
+    known = _known.get(key := (path, program.location))
+    if known and known.digest == program.digest and (not known.library or known.library.is_file()):
+        return known
+    program = program.built()
+    worker = Worker.take(program)
+    try:
+        functions, delay_cycles = worker.prepare(program, "load", program)
+    finally:
+        worker.release()
+    c = program.c and replace(program.c, functions=functions)
+    _known[key] = replace(program, c=c, functions=functions, delay_cycles=delay_cycles)
+    return _known[key]
 
 
 class Worker:
@@ -57,7 +77,7 @@ class Worker:
         ]
         self._tethered = tethered = Tethered(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self._printed = (folder / PRINTED).open("rb")
-        self._watch = _Watch(tethered.process, self._custom)
+        self._watchdog = _Watchdog(tethered.process, self._custom)
         self._end = weakref.finalize(self, _end, tethered, self._printed, folder, os.getpid())
         assert tethered.process.stdin
         assert tethered.process.stdout
@@ -95,20 +115,20 @@ class Worker:
         if not self._end.alive:
             raise DeviceError(f"{program.path}: its process has ended, so this estimator cannot go on", "method")
         try:
-            self._watch.begin(timeout_s)
+            self._watchdog.begin(timeout_s)
             self._requests.write(pickle.dumps((request != "run" and Path.cwd(), request, arguments)))
             self._requests.flush()
             reply = pickle.load(self._replies)
         except (EOFError, OSError, pickle.UnpicklingError):
             self._pass_on_prints()
-            error = DeviceError(self._last_words(program, function, timeout_s), "method")
+            error = DeviceError(self._failure_message(program, function, timeout_s), "method")
             self._end()
             raise error from None
         except BaseException:
             self._end()
             raise
         finally:
-            self._watch.end()
+            self._watchdog.end()
         self._pass_on_prints()
         if isinstance(reply, InputError):
             raise reply
@@ -119,12 +139,12 @@ class Worker:
         if (text := self._printed.read()) and sys.stderr:
             sys.stderr.write(text.decode(errors="replace"))
 
-    def _last_words(self, program: Program, function: str | None, timeout_s: float) -> str:
+    def _failure_message(self, program: Program, function: str | None, timeout_s: float) -> str:
         process = self._tethered.process
         with contextlib.suppress(subprocess.TimeoutExpired):
-            process.wait(_LAST_WORDS_S)
+            process.wait(_EXIT_WAIT_S)
         status = process.returncode or 0
-        if self._watch.fired:
+        if self._watchdog.fired:
             what = f"did not return within {timeout_s:g} s"
         elif status < 0:
             what = f"crashed ({signal.strsignal(-status)})"
@@ -146,14 +166,14 @@ class Worker:
         return f"{program.path}:{int(found[1])}" if found else None
 
 
-class _Watch:
+class _Watchdog:
     """A thread that aborts the process once a request has waited too long on one call of the user's code."""
 
     def __init__(self, process: subprocess.Popen[bytes], custom: Any) -> None:  # noqa: ANN401 (a C struct)
         self._process, self._custom = process, custom
         self._requests, self._timeout_s = 0, 0.0
         self.fired = False
-        threading.Thread(target=self._keep, daemon=True).start()
+        threading.Thread(target=self._poll, daemon=True).start()
 
     def begin(self, timeout_s: float) -> None:
         self._requests += 1
@@ -162,18 +182,18 @@ class _Watch:
     def end(self) -> None:
         self._timeout_s = 0.0
 
-    def _keep(self) -> None:
-        """It counts its own glances, so the time for which this process was suspended is not held against the step."""
+    def _poll(self) -> None:
+        """Time is counted in polls, so that time for which this process was suspended does not count."""
         seen, waited_s = None, 0.0
         while self._process.returncode is None:
-            time.sleep(_GLANCE_S)
+            time.sleep(_POLL_S)
             now, timeout_s = (self._requests, self._custom.calls), self._timeout_s
-            seen, waited_s = now, waited_s + _GLANCE_S if now == seen else 0.0
+            seen, waited_s = now, waited_s + _POLL_S if now == seen else 0.0
             if timeout_s and waited_s >= timeout_s:
                 self.fired = True
                 if sys.platform != "win32":
                     self._process.send_signal(signal.SIGABRT)
-                    time.sleep(_LAST_WORDS_S)
+                    time.sleep(_EXIT_WAIT_S)
                 self._process.kill()
                 return
 
