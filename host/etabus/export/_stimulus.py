@@ -1,4 +1,4 @@
-"""What the test vectors feed a bus: enough to make each of its parts give a result."""
+"""The input of a kit's test vectors, which is enough to make each part of its bus give a result."""
 
 from __future__ import annotations
 
