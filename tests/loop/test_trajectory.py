@@ -120,7 +120,7 @@ def test_running_ahead_changes_nothing(scenario, shed, battery, monkeypatch):
     path, rig = scenario(shed(), converter=[battery], duration_s=0.6), Rig(delay_s=0.02)
     ahead = run_loop(path, rig=rig)
     monkeypatch.setattr("etabus.loop._lockstep._MOST_ROWS", 1)
-    monkeypatch.setattr("etabus.loop._stations._LOOSE_PIECES", 50)
+    monkeypatch.setattr("etabus.loop._rig._LOOSE_PIECES", 50)
     stepwise = run_loop(path, rig=rig)
     np.testing.assert_array_equal(ahead.t, stepwise.t)
     assert ahead.actions == stepwise.actions != ()

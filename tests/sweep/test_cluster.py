@@ -40,7 +40,7 @@ def test_a_cluster_gives_the_same_bytes_and_needs_no_file(plan, table, tmp_path,
 
 
 def test_a_worker_with_another_core_is_refused(plan, table, address, monkeypatch):
-    monkeypatch.setattr("etabus.sweep._run.build", lambda: "retuned")
+    monkeypatch.setattr("etabus.sweep._run.build_id", lambda: "retuned")
     with pytest.raises(SweepStopped, match=r"a worker has etabus .*, and this is retuned"):
         run_sweep(plan(), table, scheduler=address)
 

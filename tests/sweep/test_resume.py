@@ -93,7 +93,7 @@ def test_results_of_another_scenario_or_core_are_not_mixed_in(plan, table, tmp_p
     run_sweep(plan(), table, jobs=1)
     before, scenario = table.read_bytes(), tmp_path / "short.toml"
     if change == "core":
-        monkeypatch.setattr("etabus.sweep._build.build", lambda: "retuned")
+        monkeypatch.setattr("etabus.sweep._results.build_id", lambda: "retuned")
     else:
         scenario.write_text(scenario.read_text().replace("factor = 0", "factor = 0.5"))
     with pytest.raises(InputError, match=r"results\.csv: line 2: short\.toml or the estimator has changed.*--restart"):

@@ -1,4 +1,4 @@
-"""One closed loop: the grid, the instruments and the estimators advance together."""
+"""Runs one closed loop, in which the grid, the instruments and the estimators advance together."""
 
 from __future__ import annotations
 
@@ -13,17 +13,17 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
-from etabus.analysis import Setup
+from etabus.analysis import Operation, Setup, operations
 from etabus.common import SAME_TIME, Estimates, InputError, located
 from etabus.core import ROWS_A_CYCLE, TARGETS, DeviceError, Link, LinkReport, Progress, RunStopped
-from etabus.grid import Course, Event, Scenario, Sensors, load_scenario
+from etabus.grid import Course, Event, Scenario, Sensors, Simulation, View, load_scenario
 
-from ._judge import judge
-from ._rig import Clock, Rig
-from ._run import Action, Run
-from ._stations import Knowing, Measuring, Station, joined
+from ._results import Action, Run, Trip
+from ._rig import Clock, EstimatorStation, IdealStation, Rig, Station, concatenated
 
 _MOST_ROWS = 64  # by which the grid runs ahead when no answer can reach it sooner
+
+_GRACE_S = 0.25
 
 
 class LoopStopped(RunStopped):
@@ -53,7 +53,7 @@ def run_loop(
     Each bus with an element or a steered converter has an estimator of its own. A real board runs only that of the
     measured bus, and the others run in this process. If a device fails in mid-run, this raises `LoopStopped`.
     """
-    scenario, rig, link = opened(scenario), rig or Rig(), link or Link()
+    scenario, rig, link = load_for_loop(scenario), rig or Rig(), link or Link()
     rate = rig.input_rate(scenario.nominal_hz)
     setup = (setup or Setup()).tuned_for(rate)
     setup.check(link)
@@ -71,18 +71,20 @@ def run_loop(
             with located(f"{scenario.source} at bus {sensors.at}"):
                 estimator = own.estimator(instruments.bus, rate, link=own_link, pmu_class=rig.pmu_class)
             devices.enter_context(estimator)
-            loop.stations.append(Measuring(sensors, instruments, estimator, loop.clock.fine_rate, link.real_time))
+            loop.stations.append(
+                EstimatorStation(sensors, instruments, estimator, loop.clock.fine_rate, link.real_time)
+            )
         return loop.run(setup.name, setup.label, setup, progress)
 
 
 def run_on_truth(scenario: Scenario, rig: Rig, progress: Progress | None = None) -> Run:
     """The same loop, with its rows and its delay, on the exact frequency of each bus."""
     loop = _Loop(scenario, rig, Clock.of_phasors(scenario.duration_s, rig.clock(scenario).rate), _MOST_ROWS)
-    loop.stations += [Knowing(sensors, loop.clock.rate) for sensors in loop.sensors()]
+    loop.stations += [IdealStation(sensors, loop.clock.rate) for sensors in loop.sensors()]
     return loop.run("true-frequency", "true frequency", None, progress)
 
 
-def opened(scenario: Scenario | str | Path) -> Scenario:
+def load_for_loop(scenario: Scenario | str | Path) -> Scenario:
     """Loaded if need be, and fit for a closed loop."""
     scenario = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
     if scenario.reference != "nominal":
@@ -107,12 +109,14 @@ class _Loop:
         self.clock = clock
         self.stations: list[Station] = []
         self._armed = {relay.name for relay in scenario.relays if relay.on_trip}
-        self._set_off: list[tuple[float, str, str, Event]] = []  # its time, its element, and its place in the file
-        self._heard = dict.fromkeys(scenario.steered, 0.0)  # each converter's last trusted frequency
+        self._tripped_events: list[
+            tuple[float, str, str, Event]
+        ] = []  # its time, its element, and its place in the file
+        self._last_trusted = dict.fromkeys(scenario.steered, 0.0)  # each converter's last trusted frequency
 
     def sensors(self) -> list[Sensors]:
         placed = (relay.at for relay in self._scenario.relays if relay.at is not None)
-        buses = dict.fromkeys((self._at, *placed, *self._heard))
+        buses = dict.fromkeys((self._at, *placed, *self._last_trusted))
         return [self._course.sensors(bus, measured=bus == self._at) for bus in buses]
 
     def run(self, name: str, label: str, setup: Setup | None, progress: Progress | None) -> Run:
@@ -152,7 +156,7 @@ class _Loop:
         clock, scenario, first = self.clock, self._scenario, 0
         while first < len(clock.t):
             armed = (event for relay in scenario.relays if relay.name in self._armed for event in relay.on_trip)
-            cycles = 0 if self._heard else min((event.after_cycles for event in armed), default=math.inf)
+            cycles = 0 if self._last_trusted else min((event.after_cycles for event in armed), default=math.inf)
             reach = (clock.ready(first) + self._delay_s + cycles / scenario.nominal_hz - SAME_TIME) * clock.fine_rate
             count = int(np.searchsorted(clock.newest[first : first + self._most_rows], reach))
             yield range(first, first := first + max(count, 1))
@@ -162,7 +166,7 @@ class _Loop:
         for place, row in enumerate(rows):
             time = self.clock.ready(row) + self._delay_s
             for sensors, answer in pairs:
-                if sensors.at in self._heard:
+                if sensors.at in self._last_trusted:
                     self._steer(sensors.at, time, answer, place)
                 if sensors.relays and (tripped := answer.extras["trip"][place]):
                     self._trip(sensors, tripped.split("|"), time)
@@ -171,8 +175,8 @@ class _Loop:
         """Through rows that are not trusted, a converter keeps the last frequency, and takes no ROCOF."""
         accel = 0.0
         if answer.trusted[place]:
-            self._heard[bus], accel = answer.omega[place], math.tau * answer.rocof_hz_s[place]
-        self._course.steer(bus, time, self._heard[bus], accel)
+            self._last_trusted[bus], accel = answer.omega[place], math.tau * answer.rocof_hz_s[place]
+        self._course.steer(bus, time, self._last_trusted[bus], accel)
 
     def _trip(self, sensors: Sensors, tripped: list[str], time: float) -> None:
         for relay, known_as in zip(sensors.relays, sensors.bus.element_names, strict=True):
@@ -184,12 +188,12 @@ class _Loop:
                 if at_s < self._scenario.duration_s - SAME_TIME:
                     place = f"element '{relay.name}', on_trip, item {item}, at {at_s:.3f} s"
                     self._course.add(place, event, at_s)
-                    self._set_off.append((at_s, relay.name, place, event))
+                    self._tripped_events.append((at_s, relay.name, place, event))
 
     def _result(self, name: str, label: str, setup: Setup | None, ended: str | None, link: LinkReport | None) -> Run:
-        estimates = joined(self.stations[0].answers)
+        estimates = concatenated(self.stations[0].answers)
         simulation = self._course.finish(len(estimates.t))
-        judged = [judge(station, simulation, self.clock.ready(0)) for station in self.stations]
+        judged = [_judge_trips(station, simulation, self.clock.ready(0)) for station in self.stations]
         order = [relay.name for relay in self._scenario.relays]
         trips, missed = (
             sorted(itertools.chain(*lists), key=lambda trip: (trip.t, order.index(trip.element)))
@@ -211,7 +215,7 @@ class _Loop:
 
     def _actions(self, until: float) -> Iterator[Action]:
         base_mva = self._scenario.grid.base_mva
-        for at_s, element, place, event in sorted(self._set_off, key=lambda each: each[0]):
+        for at_s, element, place, event in sorted(self._tripped_events, key=lambda each: each[0]):
             if at_s <= until and (effect := self._course.effect(place)):
                 keys = {**msgspec.to_builtins(event), "at_s": at_s, "after_cycles": None}
                 yield Action(
@@ -220,3 +224,34 @@ class _Loop:
                     load_shed_mw=base_mva * effect.load,
                     generation_lost_mw=base_mva * effect.generation,
                 )
+
+
+def _judge_trips(station: Station, simulation: Simulation, wait_s: float) -> tuple[list[Trip], list[Trip]]:
+    """The trips that came, each `wait_s` after its row's stamp, and those that were missed.
+
+    A trip may be early, and so take away its own cause. It is therefore false only if the element on the truth is
+    neither picked up at that time nor has tripped `_GRACE_S` later. One that falls due so near the end is not missed.
+    """
+    sensors = station.sensors
+    if not sensors.relays or not station.answers:
+        return [], []
+    whole = View(simulation.t, simulation.voltage, simulation.eta, np.empty(0, bool), simulation.events)
+    truths = operations(sensors.bus, IdealStation(sensors, simulation.rate).answer(whole))
+    trips, missed = [], []
+    for relay, done, truth in zip(
+        sensors.relays, operations(sensors.bus, concatenated(station.answers)), truths, strict=False
+    ):
+        due = truth.trips[0][0] if truth.trips else math.inf
+        if done.trips:
+            t = done.trips[0][0]
+            false = due > t + _GRACE_S and not _picked_up(truth, t)
+            trips.append(
+                Trip(element=relay.name, bus=sensors.at, t=t + wait_s, false=false, repeats=len(done.trips) - 1)
+            )
+        elif due + _GRACE_S <= simulation.t[-1]:
+            missed.append(Trip(element=relay.name, bus=sensors.at, t=due))
+    return trips, missed
+
+
+def _picked_up(operation: Operation, t: float) -> bool:
+    return any(start <= t and (end is None or t <= end) for start, end in operation.pickups)

@@ -1,22 +1,35 @@
-"""One scenario in a closed loop with the estimator under test, with PLLs, and with the true frequency."""
+"""Runs one scenario with the estimator under test, with PLLs and with the true frequency, and says which did best."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Literal
 
 from etabus.analysis import Setup, link_notes
 from etabus.common import Bus, InputError
 from etabus.core import TARGETS, DeviceError, Link, Progress
 from etabus.grid import Scenario
 
-from ._lockstep import LoopStopped, opened, run_loop, run_on_truth
+from ._lockstep import LoopStopped, load_for_loop, run_loop, run_on_truth
+from ._results import Run
 from ._rig import Rig
-from ._run import Run
-from ._verdicts import Verdict, verdicts
 
 _LEAST_GAIN, _MOST_GAIN = 1e-3, 1e3
+
+_OUTCOME_WORDS = {"wins": "better than", "ties": "no better than", "loses": "worse than"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """On the figure `key`, against the `opponent` that did best by it."""
+
+    key: str
+    outcome: Literal["wins", "ties", "loses"]
+    opponent: str
+    text: str
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -57,7 +70,7 @@ def compare_loops(
 
     Each then runs again at each of `gains`, by default the scenario's. Only the subject runs on its target.
     """
-    scenario, rig, subject = opened(scenario), rig or Rig(), subject or Setup()
+    scenario, rig, subject = load_for_loop(scenario), rig or Rig(), subject or Setup()
     gains = _checked_gains(scenario, scenario.gains if gains is None else gains)
     field, left_out = _opponents(scenario, rig)
     rows = len(rig.clock(scenario).t)
@@ -76,7 +89,7 @@ def compare_loops(
             result = replace(result, name=f"{prefix}-{field[prefix].method}", label=f"{prefix} {result.label}")
         return replace(result, gain=gain)
 
-    def raised(setup: Setup | None, plain: Run) -> Iterator[Run]:
+    def at_rising_gains(setup: Setup | None, plain: Run) -> Iterator[Run]:
         nonlocal total
         for place, gain in enumerate(gains, 1):
             try:
@@ -92,13 +105,15 @@ def compare_loops(
     runs = [run(setup) for setup in setups]
     if all(each.ended for each in runs):
         raise InputError(runs[0].ended)
-    by_gain = {each.name: tuple(raised(setup, each)) for setup, each in zip(setups, runs, strict=True) if gains}
+    by_gain = {
+        each.name: tuple(at_rising_gains(setup, each)) for setup, each in zip(setups, runs, strict=True) if gains
+    }
     return Study(
         scenario=scenario,
         rig=rig,
         runs=tuple(runs),
         gains=by_gain,
-        verdicts=tuple(verdicts(runs, by_gain)),
+        verdicts=tuple(_verdicts(runs, by_gain)),
         notes=(*_notes(scenario, rig, runs), *left_out),
     )
 
@@ -151,3 +166,61 @@ def _notes(scenario: Scenario, rig: Rig, runs: Sequence[Run]) -> Iterator[str]:
         yield from link_notes(subject.link)
     yield from (f"{run.label}: had no trusted row before the first event" for run in runs if not run.acquired)
     yield from (f"{run.label}: cut short at {run.t[-1]:.3f} s: {run.ended}" for run in runs if run.ended)
+
+
+@dataclass(frozen=True)
+class _Figure:
+    """Less is better, and values within `margin` are level. Where a run has no value, `of` gives None."""
+
+    key: str
+    title: str
+    form: str
+    margin: float
+    of: Callable[[Run], float | None]
+
+    def shown(self, value: float) -> str:
+        return self.form.format(value) if math.isfinite(value) else "none"
+
+
+def _verdicts(runs: Sequence[Run], gains: Mapping[str, Sequence[Run]]) -> Iterator[Verdict]:
+    """`runs` are the estimator under test, its opponents, and the true frequency. `gains` has more of each, by name."""
+    subject, *opponents, truth = runs
+    for figure in _figures(truth, gains):
+        values = [(value, run) for run in opponents if (value := figure.of(run)) is not None]
+        own = figure.of(subject)
+        if own is None or not values or not (own or any(value for value, _ in values)):
+            continue
+        best, opponent = min(values, key=lambda pair: pair[0])
+        is_level = own == best or abs(own - best) <= figure.margin
+        outcome: Literal["wins", "ties", "loses"] = "ties" if is_level else "wins" if own < best else "loses"
+        text = f"{figure.title}: {subject.label} does {_OUTCOME_WORDS[outcome]} the {opponent.label}, "
+        text += f"{figure.shown(own)} against {figure.shown(best)}"
+        text += "".join(f"; the {run.label} has {figure.shown(v)}" for v, run in values if v > best + figure.margin)
+        yield Verdict(key=figure.key, outcome=outcome, opponent=opponent.name, text=text)
+
+
+def _figures(truth: Run, gains: Mapping[str, Sequence[Run]]) -> Iterator[_Figure]:
+    scenario, due = truth.simulation.scenario, {trip.element: trip.t for trip in truth.trips}
+
+    def mistimed_ms(run: Run) -> float | None:
+        gaps = [abs(trip.t - due[trip.element]) for trip in run.trips if trip.element in due and not trip.false]
+        return 1e3 * sum(gaps) / len(gaps) if gaps else None
+
+    def best_excursion_mhz(run: Run) -> float:
+        return 1e3 * min((each.excursion_hz for each in gains[run.name] if each.steady), default=math.inf)
+
+    def when_ended(of: Callable[[Run], float]) -> Callable[[Run], float | None]:
+        return lambda run: None if run.ended else of(run)
+
+    yield _Figure("wrong_trips", "False and missed trips", "{:.0f}", 0, lambda r: len(r.false_trips) + len(r.missed))
+    yield _Figure("load_shed_mw", "Load shed", "{:.1f} MW", 0.05, lambda run: run.load_shed_mw)
+    yield _Figure("generation_lost_mw", "Generation lost", "{:.1f} MW", 0.05, lambda run: run.generation_lost_mw)
+    row_ms = 1e3 / truth.simulation.rate
+    yield _Figure("trip_time_ms", "Mean distance from the true trip times", "{:.1f} ms", row_ms, mistimed_ms)
+    if scenario.steered or any(relay.on_trip for relay in scenario.relays):
+        excursion = when_ended(lambda run: 1e3 * run.excursion_hz)
+        yield _Figure("excursion_mhz", "Frequency excursion", "{:,.0f} mHz", 2, excursion)
+    yield _Figure("error_mhz", "RMS error", "{:,.1f} mHz", 0.5, lambda run: run.error_hz and 1e3 * run.error_hz)
+    yield _Figure("ripple", "Ripple of the converters' power", "{:.2f} %", 0.1, lambda r: r.ripple and 100 * r.ripple)
+    if gains:
+        yield _Figure("best_excursion_mhz", "Least excursion at a steady gain", "{:,.0f} mHz", 2, best_excursion_mhz)

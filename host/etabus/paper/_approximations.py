@@ -5,7 +5,7 @@ from __future__ import annotations
 from etabus.grid import load_scenario, simulate
 from etabus.theory import approximations
 
-from ._findings import Claim, Curve, Example, Panel, Table
+from ._claims import Claim, Curve, Example, Panel, Table
 
 _USEFUL_PERCENT = 30.0  # an approximation that is further off is taken not to hold
 _PLOTTED_BUS = 2

@@ -13,8 +13,7 @@ from etabus.grid import Simulation, load_scenario, simulate
 from etabus.signals import Chain, measure
 from etabus.theory import load_exponents
 
-from ._findings import Claim, Curve, Example, Panel, Table
-from ._measures import ROUNDING
+from ._claims import ROUNDING, Claim, Curve, Example, Panel, Table
 
 _BUS = 8
 _RATE = 240.0

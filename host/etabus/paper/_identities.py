@@ -7,8 +7,7 @@ import numpy as np
 from etabus.grid import load_scenario, scenario_names, simulate
 from etabus.theory import FORMS, current_frequency, power_rates, solve_eta
 
-from ._findings import Claim, Example, Table
-from ._measures import ROUNDING, peak
+from ._claims import ROUNDING, Claim, Example, Table, peak
 
 _RATE = 100.0
 _LOADS = {8: "admittance", 6: "current", 5: "power"}

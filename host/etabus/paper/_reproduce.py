@@ -7,12 +7,12 @@ from collections.abc import Callable, Sequence
 from etabus.common import InputError, suggest
 
 from ._approximations import approximate_forms
-from ._controls import controls
-from ._estimates import estimates
+from ._claims import Example
 from ._exponents import exponents
-from ._findings import Example
+from ._frequency_control import controls
 from ._identities import identities
-from ._ratio import ratio
+from ._pll_and_divider import estimates
+from ._rho_and_omega import ratio
 
 _EXAMPLES: dict[str, Callable[[], Example]] = {
     "identities": identities,

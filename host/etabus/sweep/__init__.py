@@ -1,11 +1,10 @@
 """Seeded Monte Carlo runs of the estimators over many conditions and tunings. See docs/sweep.md."""
 
-from ._best import Ranking, Score, along, rank
-from ._plan import Condition, Sweep, Tuning, load_sweep
 from ._pools import SweepStopped
+from ._ranking import Ranking, RowEffect, Score, along, rank, row_effects
 from ._results import Results
-from ._row import RowEffect, row_effects
 from ._run import run_sweep
+from ._sweep_file import Condition, Sweep, Tuning, load_sweep
 
 __all__ = [
     "Condition",

@@ -16,11 +16,9 @@ from etabus.analysis import Recording
 from etabus.common import InputError
 from etabus.core import DeviceError, Progress, load_program
 
-from ._build import build
-from ._journal import journal, recover
-from ._plan import Sweep
 from ._pools import Pool, SweepStopped, cluster, local
-from ._results import Results
+from ._results import Results, build_id, journal, recover
+from ._sweep_file import Sweep
 from ._trial import Outcome, record, sampling, trial
 
 _AHEAD = 2  # tasks handed out for each that can run, so that no worker waits
@@ -119,7 +117,7 @@ def _drain(
             if before and not width and remark:
                 remark("the cluster has no workers; waiting for some")
         while len(running) < _AHEAD * max(width, 1) and (task := take()):
-            running[_guarded(partial(pool.executor.submit, _on_build, build(), files, task[0]))] = task[1]
+            running[_guarded(partial(pool.executor.submit, _on_build, build_id(), files, task[0]))] = task[1]
         if not running:
             return
         finished = wait(running, _ASK_S, FIRST_COMPLETED).done
@@ -128,8 +126,8 @@ def _drain(
 
 
 def _on_build(wanted: str, files: Mapping[str, str], work: Callable[[], object]) -> object:
-    if build() != wanted:
-        raise SweepStopped(f"a worker has etabus {build()}, and this is {wanted}; install the same on all")
+    if build_id() != wanted:
+        raise SweepStopped(f"a worker has etabus {build_id()}, and this is {wanted}; install the same on all")
     for name, digest in files.items():
         if not Path(name).is_file() or load_program(Path(name)).digest != digest:
             raise SweepStopped(f"{name}: has changed, or a worker lacks it; all must have the same file at this path")

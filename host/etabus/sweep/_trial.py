@@ -1,4 +1,4 @@
-"""The work that is handed out. It needs no file, and depends on nothing but its arguments."""
+"""A worker's tasks: simulating a scenario, and judging tunings on it. They depend on nothing but their arguments."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from etabus.common import Bus, InputError, Reals, Record
 from etabus.grid import Scenario
 from etabus.signals import measure
 
-from ._plan import Condition, Tuning
+from ._sweep_file import Condition, Tuning
 
 MEASURES = (*(figure.key for figure in FIGURES), "delay_ms", "trusted")
 
@@ -21,8 +21,8 @@ Outcome = Sequence[float] | str  # `MEASURES`, with NaN for one that cannot be h
 
 _LINE_DRAWS = 100  # a random stream that the measurement chain does not use
 
-STEP_HZ = 0.1
-STEP_AT_S, LENGTH_S = 1.0, 2.0
+_STEP_HZ = 0.1
+_STEP_AT_S, _LENGTH_S = 1.0, 2.0
 
 
 def sampling(condition: Condition) -> tuple[float, float]:
@@ -39,8 +39,8 @@ def trial(recording: Recording, condition: Condition, seed: int, tunings: Sequen
     """Each tuning on the same measurements."""
     (true_bus, perfect, truth), chain = recording, condition.chain(seed)
     case = measured_case(f"bus {condition.bus}", recording, chain, condition.rate)
-    bus = replace(_misinformed(case.bus, condition.line_error, seed), elements=())
-    steady, stepped = (measure(true_bus, each, chain, condition.rate)[1] for each in probes(bus, perfect))
+    bus = replace(_with_line_errors(case.bus, condition.line_error, seed), elements=())
+    steady, stepped = (measure(true_bus, each, chain, condition.rate)[1] for each in _probes(bus, perfect))
     assert case.reference
     judge = Judge(case, case.reference, truth.events)
 
@@ -54,14 +54,14 @@ def trial(recording: Recording, condition: Condition, seed: int, tunings: Sequen
         figures = judge.figures(estimates, has_rho=setup.gave_rho(estimates)).values()
         return (
             *(math.nan if value is None else value for value in figures),
-            delay_ms(steady.t, answers[0].frequency_hz, answers[1].frequency_hz),
+            _delay_ms(steady.t, answers[0].frequency_hz, answers[1].frequency_hz),
             float(estimates.trusted.mean()),
         )
 
     return [run(tuning) for tuning in tunings]
 
 
-def _misinformed(bus: Bus, error: float, seed: int) -> Bus:
+def _with_line_errors(bus: Bus, error: float, seed: int) -> Bus:
     """The bus with each branch's r, x and b wrong by its own share, drawn evenly from ±`error`."""
     random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_LINE_DRAWS,)))
     factors = (1 + error * random.uniform(-1, 1, (len(bus.branches), 3))).tolist()
@@ -72,16 +72,16 @@ def _misinformed(bus: Bus, error: float, seed: int) -> Bus:
     return replace(bus, branches=tuple(wrong))
 
 
-def probes(bus: Bus, perfect: Record) -> tuple[Record, Record]:
+def _probes(bus: Bus, perfect: Record) -> tuple[Record, Record]:
     """The record's first row, held steady, and the same with a step in every phasor's frequency."""
-    t = np.arange(math.floor(LENGTH_S * perfect.rate) + 1) / perfect.rate
+    t = np.arange(math.floor(_LENGTH_S * perfect.rate) + 1) / perfect.rate
     steady = {name: np.full(len(t), values[0]) for name, values in perfect.channels.items()}
-    turn = np.exp(1j * math.tau * STEP_HZ * np.maximum(t - STEP_AT_S, 0))
+    turn = np.exp(1j * math.tau * _STEP_HZ * np.maximum(t - _STEP_AT_S, 0))
     stepped = steady | {name: steady[name] * turn for name in bus.phasor_names}
     return Record(t=t, rate=perfect.rate, channels=steady), Record(t=t, rate=perfect.rate, channels=stepped)
 
 
-def delay_ms(t: Reals, steady_hz: Reals, stepped_hz: Reals) -> float:
+def _delay_ms(t: Reals, steady_hz: Reals, stepped_hz: Reals) -> float:
     """From the answers to both probes. They had the same noise, which drops out. Infinite if it never gets there."""
-    half_way = crossing(t, (stepped_hz - steady_hz) / STEP_HZ, 0.5)
-    return math.inf if half_way is None else 1e3 * (half_way - STEP_AT_S)
+    half_way = crossing(t, (stepped_hz - steady_hz) / _STEP_HZ, 0.5)
+    return math.inf if half_way is None else 1e3 * (half_way - _STEP_AT_S)

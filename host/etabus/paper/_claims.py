@@ -1,11 +1,18 @@
-"""What an example gives: claims beside their figures, tables, and curves to draw."""
+"""What an example gives, which is claims beside their figures, tables and curves, and the measures that judge them."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
 
-from etabus.common import Reals
+import numpy as np
+
+from etabus.common import Phasors, Reals
+
+RATE = 1000.0  # rows a second: one falls on each event
+MHZ = 1e3 / math.tau  # in one rad/s
+MUCH = 10.0  # the factor that "much larger" is taken to mean
+ROUNDING = 1e-9  # what an identity may miss by
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,3 +77,11 @@ class Example:
     claims: tuple[Claim, ...]
     tables: tuple[Table, ...] = ()
     panels: tuple[Panel, ...] = ()
+
+
+def rms(values: Reals | Phasors) -> float:
+    return float(np.sqrt(np.mean(np.abs(values) ** 2)))
+
+
+def peak(values: Reals | Phasors) -> float:
+    return float(np.abs(values).max())

@@ -9,8 +9,7 @@ import numpy as np
 from etabus.common import Reals
 from etabus.grid import Simulation, load_scenario, simulate
 
-from ._findings import Claim, Curve, Example, Panel, Table
-from ._measures import MHZ, peak
+from ._claims import MHZ, Claim, Curve, Example, Panel, Table, peak
 
 _BUS = 5
 _CONTROLS = (1, 2)

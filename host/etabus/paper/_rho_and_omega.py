@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from etabus.grid import load_scenario, simulate
 
-from ._findings import Claim, Curve, Example, Panel, Table
-from ._measures import MUCH, RATE, peak
+from ._claims import MUCH, RATE, Claim, Curve, Example, Panel, Table, peak
 
 _CASES = {"load5": "load outage", "fault7": "fault"}
 _BUSES = (2, 8)

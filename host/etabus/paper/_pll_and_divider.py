@@ -10,8 +10,7 @@ from etabus.core import Estimator, usual_bandwidth_hz
 from etabus.grid import load_scenario, simulate
 from etabus.theory import frequency_divider
 
-from ._findings import Claim, Curve, Example, Panel, Table
-from ._measures import MHZ, MUCH, RATE, peak, rms
+from ._claims import MHZ, MUCH, RATE, Claim, Curve, Example, Panel, Table, peak, rms
 
 _BUS = 3
 _CASES = {

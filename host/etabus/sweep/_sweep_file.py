@@ -1,4 +1,4 @@
-"""From a sweep file to all that it asks for."""
+"""Reads a sweep file into the conditions and tunings that it asks for. A key that is swept takes a value or a list."""
 
 from __future__ import annotations
 
@@ -7,15 +7,15 @@ import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar
+
+from msgspec import Meta, Struct
 
 from etabus.analysis import FIGURES, Figure, Setup
 from etabus.common import InputError, load_toml, located, suggest
 from etabus.core import METHODS, NUMERICS, Method, find_method, is_pll, load_program
 from etabus.grid import Scenario, load_scenario, scenario_names
 from etabus.signals import Chain
-
-from ._schema import FORMAT, SweepData, TuningData
 
 MAX_RUNS, MAX_CHOICES = 5_000_000, 500_000
 
@@ -24,6 +24,16 @@ _PLL_RANGES = {"bandwidth_hz": (0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 20.0, 40.0), "dam
 
 T = TypeVar("T")
 _Grid = dict[str, tuple[Any, ...]]  # the values of each part of a `Tuning`
+
+_FORMAT = 1
+
+_Bus = Annotated[int, Meta(ge=0)]
+_Rate = Annotated[float, Meta(ge=10, le=10_000)]
+_Noise = Annotated[float, Meta(ge=0, le=0.1)]
+_Error = Annotated[float, Meta(ge=0, le=0.5)]
+_ToOne = Annotated[float, Meta(ge=0, le=1)]
+_Degrees = Annotated[float, Meta(ge=0, le=180)]
+_Positive = Annotated[float, Meta(ge=1e-3, le=1e4)]
 
 
 class Condition(NamedTuple):
@@ -93,11 +103,38 @@ class Sweep:
         return {key: found for key, found in zip(Condition._fields, values, strict=True) if len(found) > 1}
 
 
+class _TuningData(Struct, frozen=True, kw_only=True):
+    """Every combination of these values. None stands for the built-in range."""
+
+    method: str | tuple[str, ...]
+    numeric: str | tuple[str, ...] = "float"
+    noise_factor: _Positive | tuple[_Positive, ...] | None = None
+    bandwidth_hz: _Positive | tuple[_Positive, ...] | None = None
+    damping: _Positive | tuple[_Positive, ...] | None = None
+
+
+class _SweepData(Struct, frozen=True, kw_only=True):
+    scenario: str | tuple[str, ...]
+    bus: _Bus | tuple[_Bus, ...] | Literal["all"] | None = None
+    rate: _Rate | tuple[_Rate, ...] = 240.0
+    noise: _Noise | tuple[_Noise, ...] = 1e-4
+    window_s: _ToOne | tuple[_ToOne, ...] = 0.0
+    line_error: _Error | tuple[_Error, ...] = 0.0
+    neighbor_delay_s: _ToOne | tuple[_ToOne, ...] = 0.0
+    ratio_error: _Error | tuple[_Error, ...] = 0.0
+    phase_error_deg: _Degrees | tuple[_Degrees, ...] = 0.0
+    lost_frames: _ToOne | tuple[_ToOne, ...] = 0.0
+    repeats: Annotated[int, Meta(ge=1, le=10**6)] = 10
+    seed: Annotated[int, Meta(ge=0, le=10**12)] = 0
+    figure: Literal["rms_error_mhz", "false_spike_mhz", "rocof_error_hz_s"] = "rms_error_mhz"
+    tuning: tuple[_TuningData, ...] = ()
+
+
 def load_sweep(path: str | Path, methods: Iterable[str | Path] = ()) -> Sweep:
     """Read and check a sweep file, and its scenarios. `methods` join its own, and only they may be files of code."""
-    path, added = Path(path), [_checked(str(method)) for method in methods]
+    path, added = Path(path), [_phasor_method(str(method)) for method in methods]
     files = {method.name: load_program(method.path).digest for method in added if method.path}
-    data = load_toml(path, SweepData, newest_format=FORMAT)
+    data = load_toml(path, _SweepData, newest_format=_FORMAT)
     with located(path):
         scenarios = {name: _scenario(name, path.parent) for name in _listed("scenario", data.scenario)}
         places = [(name, bus) for name, scenario in scenarios.items() for bus in _buses(data, scenario)]
@@ -107,7 +144,7 @@ def load_sweep(path: str | Path, methods: Iterable[str | Path] = ()) -> Sweep:
             if method.path:
                 grids += [{"method": (method.name,), "numeric": ("float",)}]
             elif not any(method.name in grid["method"] for grid in grids):
-                grids += _grids(TuningData(method=method.name))
+                grids += _grids(_TuningData(method=method.name))
         conditions = len(places) * math.prod(map(len, flaws))
         count = sum(math.prod(map(len, grid.values())) for grid in grids)  # before any of them is made
         if (runs := conditions * data.repeats * count) > MAX_RUNS:
@@ -128,7 +165,7 @@ def load_sweep(path: str | Path, methods: Iterable[str | Path] = ()) -> Sweep:
     )
 
 
-def _checked(method: str) -> Method:
+def _phasor_method(method: str) -> Method:
     if Setup(method=method).needs_samples:
         raise InputError(f"the method '{method}' takes three-phase samples, and a sweep is on phasors")
     return find_method(method)
@@ -153,7 +190,7 @@ def _scenario(name: str, folder: Path) -> Scenario:
         return load_scenario(folder / name if beside else name)
 
 
-def _buses(data: SweepData, scenario: Scenario) -> tuple[int, ...]:
+def _buses(data: _SweepData, scenario: Scenario) -> tuple[int, ...]:
     if data.bus == "all":
         return scenario.network.buses
     given = scenario.default_bus if data.bus is None else data.bus
@@ -165,13 +202,13 @@ def _buses(data: SweepData, scenario: Scenario) -> tuple[int, ...]:
     return buses
 
 
-def _all_grids(data: SweepData) -> Iterator[_Grid]:
-    for number, table in enumerate(data.tuning or [TuningData(method=method) for method in METHODS], 1):
+def _all_grids(data: _SweepData) -> Iterator[_Grid]:
+    for number, table in enumerate(data.tuning or [_TuningData(method=method) for method in METHODS], 1):
         with located(f"[[tuning]] {number}", ", "):
             yield from _grids(table)
 
 
-def _grids(table: TuningData) -> Iterator[_Grid]:
+def _grids(table: _TuningData) -> Iterator[_Grid]:
     if any(Path(name).suffix.lower() in (".c", ".py") for name in _listed("method", table.method)):
         raise InputError("method: a sweep file cannot name code to run; give that file to --method")
     for method in _listed("method", table.method, METHODS):
