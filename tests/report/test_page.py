@@ -9,7 +9,7 @@ import pytest
 from etabus.analysis import Case, Reference, compare, simulate_case
 from etabus.common import Bus, Record
 from etabus.report import headline_png, headline_svg, render_html, tabulate
-from etabus.report._plots import headline
+from etabus.report._comparison_plots import headline
 from etabus.signals import Chain
 
 

@@ -7,12 +7,10 @@ from matplotlib.figure import Figure
 from etabus.analysis import SETTLED_MHZ, Comparison, Reference, summarize
 from etabus.common import Status
 
-from ._images import house_style
-from ._page import bullets, heading, image, page, paragraph, section, table
-from ._panel import FLAG_COLOURS
-from ._plots import details, headline
-from ._table import Cell, tabulate, tabulate_elements
-from ._timeline import timeline
+from ._comparison_plots import FLAG_COLOURS, details, headline, timeline
+from ._comparison_tables import tabulate, tabulate_elements
+from ._html import Cell, bullets, heading, image, page, paragraph, section, table
+from ._plotting import house_style
 
 _FLAG_MEANINGS = {
     Status.SETTLING: "Acquiring: at the start, after a gap or after an event",

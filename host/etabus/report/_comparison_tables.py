@@ -4,23 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from etabus.analysis import FIGURES, Comparison, Entry, Figure, Operation, summarize
 
-
-@dataclass(frozen=True)
-class Cell:
-    """`best` marks the least value of a column, and any that is level with it. `alarm` marks a trip.
-
-    On a page, a patch of the colour `swatch` goes before the text.
-    """
-
-    text: str
-    best: bool = False
-    alarm: bool = False
-    swatch: str = ""
-
+from ._html import Cell, three_digits
 
 Table = tuple[list[tuple[str, str]], list[list[Cell]]]
 
@@ -47,11 +34,6 @@ def operated(comparison: Comparison) -> list[tuple[str, Sequence[Operation]]]:
     """What the elements did, by the label of the frequency that they were given."""
     runs = [("true frequency", comparison.true_operations), *((e.label, e.operations) for e in comparison.entries)]
     return [(label, done) for label, done in runs if done]
-
-
-def three_digits(value: float, most_decimals: int) -> str:
-    """Of a value above zero."""
-    return f"{value:,.{min(max(2 - math.floor(math.log10(value)), 0), most_decimals)}f}"
 
 
 def _row(comparison: Comparison, entry: Entry) -> list[Cell]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from html import escape
 from importlib.resources import files
 from itertools import zip_longest
@@ -12,8 +13,20 @@ from string import Template
 
 from matplotlib.figure import Figure
 
-from ._images import to_svg
-from ._table import Cell
+from ._plotting import to_svg
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`best` marks the least value of a column, and any that is level with it. `alarm` marks a trip.
+
+    On a page, a patch of the colour `swatch` goes before the text.
+    """
+
+    text: str
+    best: bool = False
+    alarm: bool = False
+    swatch: str = ""
 
 
 def page(title: str, parts: Iterable[str]) -> str:
@@ -72,6 +85,11 @@ def number(value: float) -> str:
     if abs(value) < 1e-3:
         return f"{value:.1e}"
     return f"{value:,.{max(0, 2 - math.floor(math.log10(abs(value)) + 1e-4))}f}"
+
+
+def three_digits(value: float, most_decimals: int) -> str:
+    """Of a value above zero."""
+    return f"{value:,.{min(max(2 - math.floor(math.log10(value)), 0), most_decimals)}f}"
 
 
 def _heading(given: str | tuple[str, str], numeric: bool) -> str:

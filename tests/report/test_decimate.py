@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from etabus.report._thin import envelope, spans, thin
+from etabus.report._plotting import decimate, envelope, spans
 
 
 def test_a_long_trace_keeps_its_peaks_and_its_ends():
@@ -9,7 +9,7 @@ def test_a_long_trace_keeps_its_peaks_and_its_ends():
     values = np.random.default_rng(0).normal(size=len(t))
     peaks = {1234: 50, 1235: -60, 250_000: 70, 400_001: -40}
     values[list(peaks)] = list(peaks.values())
-    x, y = thin(t, values, 0.01)
+    x, y = decimate(t, values, 0.01)
     assert len(x) < 1500
     assert (np.diff(x) > 0).all()
     assert {(t[row], values[row]) for row in (0, *peaks, -1)} <= set(zip(x, y, strict=True))
@@ -21,7 +21,7 @@ def test_no_line_crosses_a_gap_or_missing_values(rows):
     t[rows // 4 :] += rows
     values = np.ones(rows)
     values[rows // 2 : 3 * rows // 4] = np.nan
-    x, y = thin(t, values, 1)
+    x, y = decimate(t, values, 1)
     assert np.isnan(y).sum() == 2
     assert np.diff(x)[np.isfinite(np.diff(y))].max() <= max(1, rows / 100)
 
