@@ -3,16 +3,16 @@ import json
 import pytest
 
 from etabus.cli import main
-from etabus.profile import _course, _flashed
+from etabus.profile import _cost, _workload
 
 
 @pytest.fixture(autouse=True)
 def _brief(request, monkeypatch):
     """A short stress, for all but the tests of the stress itself."""
     if "whole" not in request.node.name:
-        monkeypatch.setattr(_course, "_STRESS_FRAMES", 1000)
-        monkeypatch.setattr(_course, "_SAMPLED_STRESS_FRAMES", 300)
-        monkeypatch.setattr(_flashed, "STRESS_STEPS", 1000)
+        monkeypatch.setattr(_workload, "_STRESS_FRAMES", 1000)
+        monkeypatch.setattr(_workload, "_SAMPLED_STRESS_FRAMES", 300)
+        monkeypatch.setattr(_cost, "_BOARD_STRESS_STEPS", 1000)
 
 
 @pytest.fixture

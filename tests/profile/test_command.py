@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from etabus.profile import _flashed
+from etabus.profile import _cost
 from etabus_hil import BOARDS, build_firmware
 from support import ROOT
 
@@ -58,7 +58,7 @@ def test_a_baseline_fails_only_what_has_grown(etabus_target, profile):
 
 
 def test_a_board_gives_its_own_timers_ticks(profile, monkeypatch):
-    monkeypatch.setattr(_flashed, "_PROCESS", "")  # so that the model passes for a board
+    monkeypatch.setattr(_cost, "_PROCESS", "")  # so that the model passes for a board
     with subprocess.Popen(build_firmware(BOARDS["model"]), stdout=subprocess.PIPE, text=True) as board:
         try:
             line = f"--target {board.stdout.readline().strip()} --alone --round-trips 5 --json"

@@ -9,10 +9,9 @@ from etabus.analysis import Setup
 from etabus.common import Status
 from etabus.profile import Bench
 from etabus.profile._bench import seeded
-from etabus.profile._course import make_course
-from etabus.profile._image import stack_bytes
-from etabus.profile._metered import Metered
-from etabus.profile._stress import stress
+from etabus.profile._cost import Metered
+from etabus.profile._memory import stack_bytes
+from etabus.profile._workload import make_workload, stress
 from etabus_hil import Meter
 
 M4F = pytest.mark.parametrize("etabus_target", ["qemu-m4f"], indirect=True)
@@ -39,7 +38,7 @@ def test_counts_are_those_of_the_emulators_trace(etabus_target, numeric, method,
     channels = {name: x[:rows] for name, x in stress(Bench(), 100, seeded(0)).items()}
     counted = metered.read(channels).step
     # The calibration loop would fill the log. An instruction that QEMU stops before is logged again.
-    monkeypatch.setattr("etabus.profile._metered._instructions", lambda ticks, _: ticks)
+    monkeypatch.setattr("etabus.profile._cost._instructions", lambda ticks, _: ticks)
     monkeypatch.setattr(Meter, "SPINS", (1, 2))
     metered.read(channels, "-singlestep", "-d", "exec,cpu,nochain", "-D", str(tmp_path / "log"))
     log = re.sub(r"(?m)^Trace.*\n(?:(?!Trace).*\n)*?Stopped execution.*\n", "", (tmp_path / "log").read_text())
@@ -69,10 +68,10 @@ def test_what_is_counted_is_the_estimator_that_users_run(etabus_target, bench, m
 
 
 @M4F
-def test_the_whole_course_raises_every_flag_and_finds_the_worst(etabus_target):
-    course, metered = make_course(Bench()), Metered(Bench(), Setup(target=etabus_target))
-    readings = metered.read(course.channels)
-    flags = {name: set(readings.status[span].tolist()) for name, span in course.spans.items()}
+def test_the_whole_workload_raises_every_flag_and_finds_the_worst(etabus_target):
+    workload, metered = make_workload(Bench()), Metered(Bench(), Setup(target=etabus_target))
+    readings = metered.read(workload.channels)
+    flags = {name: set(readings.status[span].tolist()) for name, span in workload.spans.items()}
     assert flags == {
         "steady": {0},
         "swing": {0},

@@ -3,8 +3,7 @@ import pytest
 
 from etabus.analysis import Setup
 from etabus.profile import Bench
-from etabus.profile._response import responses
-from etabus.profile._round_trip import summarize
+from etabus.profile._latency import responses, summarize
 
 
 def test_a_plls_response_is_that_of_its_transfer_function():

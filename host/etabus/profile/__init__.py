@@ -3,9 +3,8 @@
 from ._baseline import Baseline
 from ._bench import Bench
 from ._cost import UNITS, Cost
+from ._latency import SIZES_HZ, RoundTrip
 from ._profile import Entry, Profile, described, profile
-from ._response import SIZES_HZ
-from ._round_trip import RoundTrip
 
 __all__ = [
     "SIZES_HZ",

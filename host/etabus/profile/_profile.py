@@ -1,4 +1,4 @@
-"""One run: an estimator's cost and latency, with the other methods beside it."""
+"""Profiles an estimator for cost and latency, with the other methods beside it."""
 
 from __future__ import annotations
 
@@ -11,12 +11,9 @@ from etabus.common import InputError
 from etabus.core import REGISTRY, TARGETS, Link, Progress, find_method
 
 from ._bench import Bench
-from ._cost import Cost
-from ._course import make_course
-from ._flashed import flashed_cost
-from ._metered import Metered
-from ._response import Response, responses
-from ._round_trip import RoundTrip, round_trip
+from ._cost import Cost, Metered, board_cost
+from ._latency import Response, RoundTrip, responses, round_trip
+from ._workload import make_workload
 
 FORMAT = 1
 MOST_ROUND_TRIPS = 1_000_000
@@ -69,20 +66,20 @@ def profile(
         if progress and not on_board:
             progress(len(entries), 1 + len(others))
         seen = bench if find_method(each.method).row else dataclasses.replace(bench, neighbors=0)
-        course = make_course(seen)
-        cost = flashed_cost(seen, each, course, link, progress) if on_board else Metered(seen, each).cost(course)
+        workload = make_workload(seen)
+        cost = board_cost(seen, each, workload, link, progress) if on_board else Metered(seen, each).cost(workload)
         entries.append(Entry(setup=each.tuned_for(bench.input_rate), cost=cost, responses=responses(seen, each)))
     return Profile(bench=bench, entries=entries, round_trip=trips)
 
 
 def _try_out(bench: Bench, setup: Setup, link: Link) -> None:
-    """Refuse bad choices at once. A file first runs the course here, where a crash or a hang is traced to its line."""
+    """Refuse bad choices at once. A file first runs on this machine, where a crash or a hang is traced to its line."""
     file = find_method(setup.method).path
     if file and file.suffix.lower() != ".c":
         raise InputError(f"{file}: only a method in C has instructions and flash to count")
     with bench.estimator(setup, link=link if setup.target == "native" else None) as estimator:
         if file:
-            estimator.run(bench.record(make_course(bench).channels))
+            estimator.run(bench.record(make_workload(bench).channels))
 
 
 def conditions(bench: Bench, setup: Setup) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Flash and stack, from a linked Arm or RISC-V image."""
+"""Reads the flash, the static RAM and the deepest stack from a linked Arm or RISC-V image."""
 
 from __future__ import annotations
 
