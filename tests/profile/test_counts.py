@@ -111,6 +111,42 @@ def test_stack_follows_calls_and_code_that_runs_on():
     assert stack_bytes(LISTING, ["step", "unreached"]) is None
 
 
+M0_LISTING = """
+00008000 <step>:
+    8000:\tpush\t{r4, lr}
+    8002:\tldr\tr4, [pc, #12]\t@ (8010 <step+0x10>)
+    8004:\tmovs\tr3, #1
+    8006:\tadd\tsp, r4
+    8008:\tbl\t8020 <inner>
+    800a:\tldr\tr3, [pc, #8]\t@ (8014 <step+0x14>)
+    800c:\tadd\tsp, r3
+    800e:\tpop\t{r4, pc}
+    8010:\t.word\t0xfffffdfc
+    8014:\t.word\t0x00000204
+
+00008020 <inner>:
+    8020:\tldr\tr1, [pc, #8]\t@ (802c <inner+0xc>)
+    8022:\tadd\tsp, r1
+    8024:\tmovs\tr3, #150\t@ 0x96
+    8026:\tlsls\tr3, r3, #2
+    8028:\tadd\tsp, r3
+    802a:\tbx\tlr
+    802c:\t.word\t0xfffffda8
+
+00008030 <variable>:
+    8030:\tldr\tr2, [r0, #4]
+    8032:\tadd\tsp, r2
+    8034:\tbx\tlr
+"""
+
+
+def test_stack_on_a_cortex_m0_reads_a_large_frame_from_its_constant():
+    """One frame is given back by a constant from memory, and the other by one that is shifted into place."""
+    assert stack_bytes(M0_LISTING, ["inner"]) == 600
+    assert stack_bytes(M0_LISTING, ["step"]) == 8 + 516 + 600
+    assert stack_bytes(M0_LISTING, ["variable"]) is None
+
+
 RISCV_LISTING = """
 80000000 <step>:
 80000000:\tadd\tsp,sp,-112

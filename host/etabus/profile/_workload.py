@@ -18,14 +18,16 @@ from ._bench import Bench, Channels, seeded
 _PERIOD = 224  # steps: the unit of the stages' lengths, and a whole number of cycles on samples
 _OFFSET_HZ = 0.05
 _SWING_HZ, _SWING_SIZE_HZ, _SWING_DEPTH = 1.2, 0.2, 0.02
-_NUDGE_HZ = 0.001  # ahead of the swing: too little for the gate to see, so that the tracker widens by itself
+# A step of frequency after the steady span, too small to raise a flag. Counts that depend on the data move a little
+# without it, which would fail the baselines that users have stored.
+_SMALL_STEP_HZ = 0.001
 _WARM_S, _LEAD_S = 3.0, 0.5
 _STRESS_FRAMES, _SAMPLED_STRESS_FRAMES = 60_000, 3_000
 
 _Mask = NDArray[np.bool_]
 
 _BOUT, _CLEAN = 100, 36  # frames
-# Turns a frame. From 0.013 the logarithm takes its long way, and from 0.27 at 240 steps/s the output saturates.
+# Turns a frame, wide enough to take every branch of the arctangent. From 0.27 at 240 steps/s the output saturates.
 _SPEEDS = (0.0002, 0.004, -0.02, 0.02, 0.1, -0.14, 0.22, -0.26, 0.26, 0.3, -0.45)
 _SAMPLED_SPEEDS = (0.0002, 0.004, -0.02, 0.02, 0.05, -0.05, 0.08)
 
@@ -55,8 +57,8 @@ def make_workload(bench: Bench) -> Workload:
     t = bench.clock(frames)
     swing = math.tau * _SWING_HZ * (np.clip(t, t[starts["swing"]], t[spans["swing"].stop]) - t[starts["swing"]])
     bend = (1 - np.cos(swing)) * (_SWING_DEPTH + 1j * _SWING_SIZE_HZ / _SWING_HZ)
-    nudge = _NUDGE_HZ * np.maximum(t - t[spans["steady"].stop], 0)
-    channels = bench.grid(np.exp(1j * math.tau * (_OFFSET_HZ * t + nudge) + bend))
+    small_step = _SMALL_STEP_HZ * np.maximum(t - t[spans["steady"].stop], 0)
+    channels = bench.grid(np.exp(1j * math.tau * (_OFFSET_HZ * t + small_step) + bend))
     channels["V"][starts["vt_lost"] : spans["vt_lost"].stop] = 0
     if bench.neighbors:
         channels["V1"][starts["neighbor_lost"] :] = math.nan
