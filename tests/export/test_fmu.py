@@ -30,7 +30,9 @@ def quick_builds():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_fmu, "_MINGW", "absent")
         patch.setattr(
-            _fmu, "_FLAGS", (*_fmu._FLAGS, "-O0", "-Werror", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion")
+            _fmu,
+            "_COMPILER_FLAGS",
+            (*_fmu._COMPILER_FLAGS, "-O0", "-Werror", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion"),
         )
         yield
 
