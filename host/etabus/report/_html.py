@@ -54,7 +54,7 @@ def bullets(lines: Iterable[str], styles: Iterable[str] = ()) -> str:
 
 def image(title: str, figure: Figure) -> str:
     data = base64.b64encode(to_svg(figure).encode(errors="replace")).decode("ascii")
-    return f'<img alt="{escape(title)}" src="data:image/svg+xml;base64,{data}">'
+    return f'<div class="wide"><img alt="{escape(title)}" src="data:image/svg+xml;base64,{data}"></div>'
 
 
 def table(
