@@ -7,12 +7,12 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from etabus.common import Bus, Channel, InputError, suggest
+from etabus.common import PHASE_ROTATIONS, Bus, Channel, InputError, fold, suggest
 
 from ._config import MISSING, Config, Station, is_good, is_synced
 from ._frames import Frame
 
-TURN = cmath.rect(1, math.tau / 3)
+_A = complex(PHASE_ROTATIONS[1])
 _TO_PHASE = cmath.rect(1 / math.sqrt(3), -math.pi / 6)  # of a line-to-line voltage in positive sequence
 
 Values = list[tuple[int, complex]]  # each with its place in `Selection.names`
@@ -112,7 +112,7 @@ def _phasor(name: str, channel: Channel) -> _Wanted:
     if any(isinstance(part, int) for part in channel.waveforms):
         raise InputError(f'[channels], {name}: PMU streams do not number their channels; use "station/channel"')
     parts = tuple(map(str, channel.waveforms))
-    b, c = (TURN, TURN**2) if channel.rotation == "abc" else (TURN**2, TURN)
+    b, c = (_A, _A**2) if channel.rotation == "abc" else (_A**2, _A)
     weights: tuple[complex, ...] = (1 / 3, b / 3, c / 3) if parts[1:] else (1,)
     if channel.line_to_line:
         to_phase = _TO_PHASE if channel.rotation == "abc" else _TO_PHASE.conjugate()
@@ -152,7 +152,7 @@ def _terms(wanted: _Wanted, station: Station, *, bare: bool) -> tuple[Sequence[i
     """A name that is no channel may be three, joined by commas. After the first, a part needs no station."""
     readings = [(wanted.parts, wanted.weights)]
     if len(wanted.weights) == 1 and len(phases := tuple(wanted.parts[0].split(","))) == 3:
-        readings.append((phases, tuple(wanted.weights[0] * TURN**k / 3 for k in range(3))))
+        readings.append((phases, tuple(wanted.weights[0] * _A**k / 3 for k in range(3))))
     for parts, weights in readings:
         found = [_index(part, station, bool(weights), bare or k > 0) for k, part in enumerate(parts)]
         if len(indices := list(dict.fromkeys(index for index in found if index is not None))) == len(parts):
@@ -166,13 +166,9 @@ def _names(station: Station, phasor: bool) -> Sequence[str]:
 
 def _index(text: str, station: Station, phasor: bool, bare: bool) -> int | None:
     """Case and runs of spaces do not count. Either name may have a slash of its own."""
-    text = _fold(text)
-    prefixes = (f"{_fold(station.name)}/", f"{station.id}/", *([""] if bare else []))
+    text = fold(text)
+    prefixes = (f"{fold(station.name)}/", f"{station.id}/", *([""] if bare else []))
     if readings := [text.removeprefix(prefix) for prefix in prefixes if text.startswith(prefix)]:
-        names = [_fold(name) for name in _names(station, phasor)]
+        names = [fold(name) for name in _names(station, phasor)]
         return next((names.index(reading) for reading in readings if reading in names), None)
     return None
-
-
-def _fold(text: str) -> str:
-    return "/".join(" ".join(part.split()) for part in text.casefold().split("/"))

@@ -1,14 +1,11 @@
 """Types and file helpers that every other part may use. This part uses none of them."""
 
-from ._bus import Branch, Bus
-from ._channel import Channel
+from ._bus import Branch, Bus, Channel, Device, Machine, Pmu
 from ._element import KINDS, Element
-from ._equipment import Device, Machine
 from ._errors import InputError, check_known, file_errors, located, suggest
 from ._pcap import IPV4, IPV6, SAMPLED_VALUES, Pcap, is_pcap
-from ._pmu import Pmu
-from ._reading import decode_text, printable, read_bytes, read_text
-from ._series import SAME_TIME, Estimates, Phasors, Reals, Record, Samples, Status, Truth
+from ._reading import decode_text, fold, printable, read_bytes, read_text
+from ._series import PHASE_ROTATIONS, SAME_TIME, Estimates, Phasors, Reals, Record, Samples, Status, Truth
 from ._toml import load_toml
 from ._writing import partial_name, write_files
 
@@ -16,6 +13,7 @@ __all__ = [
     "IPV4",
     "IPV6",
     "KINDS",
+    "PHASE_ROTATIONS",
     "SAME_TIME",
     "SAMPLED_VALUES",
     "Branch",
@@ -37,6 +35,7 @@ __all__ = [
     "check_known",
     "decode_text",
     "file_errors",
+    "fold",
     "is_pcap",
     "load_toml",
     "located",

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from ._checks import check_choice, check_names, check_number
-from ._errors import InputError
+from ._errors import InputError, check_choice, check_names, check_number
 
 ElementKind = Literal["81U", "81O", "81R"]
 
@@ -65,7 +64,7 @@ class Element:
             raise InputError(f"name: cannot hold '|' or a line break, as {self.name!r} does")
 
 
-def settled_names(elements: Sequence[Element]) -> tuple[str, ...]:
+def unique_names(elements: Sequence[Element]) -> tuple[str, ...]:
     """Each element's own name, or else its kind, with its place among those of that kind if there are several."""
     kinds = [element.kind for element in elements]
     return tuple(
@@ -78,7 +77,7 @@ def check_elements(elements: Sequence[Element], nominal_hz: float) -> None:
     """Refuse too many, a name used twice, and settings that would pick up, or never drop out, on a healthy grid."""
     if len(elements) > MAX_ELEMENTS:
         raise InputError(f"[[element]]: at most {MAX_ELEMENTS} are allowed, not {len(elements)}")
-    names = settled_names(elements)
+    names = unique_names(elements)
     for number, (element, name) in enumerate(zip(elements, names, strict=True), 1):
         place = f"[[element]] {number}"
         if (first := names.index(name) + 1) != number:

@@ -1,12 +1,15 @@
-"""The error that users see."""
+"""The error that users see, and the checks and helpers that word it."""
 
 from __future__ import annotations
 
 import contextlib
 import difflib
 import errno
+import numbers
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
+
+LARGEST = 1e9  # per unit: far past any network, and small enough that no admittance overflows
 
 
 class InputError(ValueError):
@@ -47,3 +50,21 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if not names:
         return "there is none to choose from"
     return "choose from " + ", ".join(names[:12]) + (", ..." if len(names) > 12 else "")
+
+
+def check_number(key: str, value: object, low: float, high: float) -> None:
+    """This and the next two check one field of a table, and begin their message with its key."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not low <= float(value) <= high:
+        raise InputError(f"{key}: must be a number from {low:g} to {high:g}, not {value}")
+
+
+def check_choice(key: str, value: str, known: tuple[str, ...]) -> None:
+    if value not in known:
+        raise InputError(f'{key}: "{value}" is not known; {suggest(str(value), known)}')
+
+
+def check_names(owner: object, *required: str, optional: tuple[str, ...] = ()) -> None:
+    for key in (*required, *optional):
+        name = getattr(owner, key)
+        if not (isinstance(name, str) and name.strip()) and (name is not None or key in required):
+            raise InputError(f"{key}: must be a name, not {name!r}")

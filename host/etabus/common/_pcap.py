@@ -35,9 +35,9 @@ class Pcap:
                 source, at, start = _TYPED_LINKS[link]
                 while (kind := int.from_bytes(packet[at : at + 2])) in _TAGS:
                     at, start = start + _TAGS[kind] - 2, start + _TAGS[kind]
-                yield time, packet[source : source + 6], kind or _version(packet[start:]), packet[start:]
+                yield time, packet[source : source + 6], kind or _ip_version(packet[start:]), packet[start:]
             elif link in _IP_LINKS:
-                yield time, b"", _version(packet[_IP_LINKS[link] :]), packet[_IP_LINKS[link] :]
+                yield time, b"", _ip_version(packet[_IP_LINKS[link] :]), packet[_IP_LINKS[link] :]
             else:
                 self.trouble[f"link type {link} is not read, only Ethernet, loopback, raw IP and Linux cooked"] = None
 
@@ -66,7 +66,7 @@ class Pcap:
                 break
             body = data[place + 8 : place + size - 4]
             if kind == 1 and len(body) >= 2:
-                links.append((struct.unpack_from(f"{order}H", body)[0], _tick(body[8:], order)))
+                links.append((struct.unpack_from(f"{order}H", body)[0], _timestamp_resolution(body[8:], order)))
             elif kind in (2, 6) and len(body) >= 20:
                 interface, high, low, kept, sent = struct.unpack_from(order + ("H2x4I" if kind == 2 else "5I"), body)
                 if interface < len(links):
@@ -87,11 +87,11 @@ class Pcap:
             self.trouble[f"the file is cut off or damaged at byte {min(place, len(self._data)):,}"] = None
 
 
-def _version(packet: bytes) -> int:
+def _ip_version(packet: bytes) -> int:
     return IPV4 if packet < b"\x50" else IPV6
 
 
-def _tick(options: bytes, order: str) -> float:
+def _timestamp_resolution(options: bytes, order: str) -> float:
     """The option if_tsresol of an interface: a negative power of 10, or of 2 if its top bit is set."""
     at = 0
     while at + 5 <= len(options):

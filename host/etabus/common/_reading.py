@@ -1,4 +1,4 @@
-"""Reading text as people save it."""
+"""Reads files within a limit of size, decodes text in any usual encoding, and normalizes the names in it."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from ._errors import InputError, file_errors
 
 MAX_BYTES = 2**31
 
-_MARKS = (  # UTF-32 first: its little-endian mark begins like UTF-16's
+_BYTE_ORDER_MARKS = (  # UTF-32 first: its little-endian mark begins like UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -70,8 +70,13 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
+def fold(name: str) -> str:
+    """A channel's name as it is compared: without letter case, runs of spaces, or spaces around a slash."""
+    return " ".join(name.split()).casefold().replace(" /", "/").replace("/ ", "/")
+
+
 def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
     # Mostly ASCII in UTF-16 without a mark has a NUL in every other byte.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,6 +15,7 @@ Reals = NDArray[np.float64]
 Phasors = NDArray[np.complex128]
 
 SAME_TIME = 1e-9  # s: instants closer than this are one
+PHASE_ROTATIONS = np.exp(1j * math.tau / 3 * np.arange(3))  # 1, a and a², with a = exp(j120°)
 
 
 class Status(enum.IntFlag):

@@ -1,4 +1,4 @@
-"""Writing files without harm to what is there."""
+"""Writes a set of files atomically: all of them, or none."""
 
 from __future__ import annotations
 
@@ -25,14 +25,14 @@ def write_files(texts: Mapping[Path, str | bytes]) -> None:
     try:
         for path, text in texts.items():
             with file_errors(path, "write"):
-                if stream := _stream(path):
+                if stream := _in_place_target(path):
                     streams[path] = stream
                     continue
                 target = Path(os.path.realpath(path))
                 if target in drafts:
                     raise InputError(f"{path}: cannot write: it is the same file as {drafts[target][0]}")
                 target.parent.mkdir(parents=True, exist_ok=True)
-                drafts[target] = path, _beside(target)
+                drafts[target] = path, _temporary_beside(target)
                 _put(drafts[target][1], text)
                 if target.exists():
                     shutil.copymode(target, drafts[target][1])
@@ -53,7 +53,7 @@ def partial_name(path: Path) -> Path:
     return next(name for name in names if not os.path.lexists(name))
 
 
-def _stream(path: Path) -> Path | int | None:
+def _in_place_target(path: Path) -> Path | int | None:
     """What to open if `path` must be written in place; None for an ordinary file, present or not."""
     try:
         found = path.stat()
@@ -77,7 +77,7 @@ def _put(where: Path | int, content: str | bytes) -> None:
         file.write(content.encode("utf-8", errors="replace") if isinstance(content, str) else content)
 
 
-def _beside(target: Path) -> Path:
+def _temporary_beside(target: Path) -> Path:
     return target.with_name(f".etabus-{os.urandom(8).hex()}.part")
 
 
@@ -90,7 +90,7 @@ def _move_in(drafts: Mapping[Path, tuple[Path, Path]]) -> None:
                 if not target.exists():
                     undo.callback(target.unlink, missing_ok=True)
                 elif count < len(drafts):  # the last move is atomic, and nothing can fail after it
-                    backups.append(target.replace(_beside(target)))
+                    backups.append(target.replace(_temporary_beside(target)))
                     undo.callback(backups[-1].replace, target)
                 draft.replace(target)
         undo.pop_all()

@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from etabus.common import fold
+
 _SPELLINGS = {
     "s": "s sec secs second seconds с сек",
     "ms": "ms msec millis millisecond milliseconds мс",
@@ -50,11 +52,6 @@ class Pair:
     second: str
     form: str | None
     unit: str | None = None
-
-
-def fold(name: str) -> str:
-    """A name without its letter case and stray spaces."""
-    return " ".join(name.split()).casefold().replace(" /", "/").replace("/ ", "/")
 
 
 def unit_of(word: str) -> str | None:

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from etabus.common import InputError
+from etabus.common import InputError, fold
 
-from ._channel_names import fold, split_unit, unit_of
+from ._channel_names import split_unit, unit_of
 from ._recording import Column, Recording
 
 USUAL_HZ = (50.0, 60.0)

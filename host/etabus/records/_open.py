@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from etabus.common import Bus, InputError, suggest
+from etabus.common import Bus, InputError, fold, suggest
 
-from ._channel_names import fold, quantity, without_unit
+from ._channel_names import quantity, without_unit
 from ._formats import decode
 from ._phase_sets import find_phase_sets
 from ._phasors import pair_columns

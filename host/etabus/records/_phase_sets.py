@@ -7,9 +7,9 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
-from etabus.common import Channel, InputError
+from etabus.common import Channel, InputError, fold
 
-from ._channel_names import fold, unit_of, without_unit
+from ._channel_names import unit_of, without_unit
 from ._phases import Phases
 from ._phasors import phasor_named
 from ._recording import Column, Recording, columns_named

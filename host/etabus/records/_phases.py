@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from etabus.common import Channel, Phasors, Reals
+from etabus.common import PHASE_ROTATIONS, Channel, Phasors, Reals
 
 from ._channel_names import per_base_unit
 from ._recording import Clock, Column
@@ -25,7 +25,6 @@ _SPEEDS = (0.4, 2.0)  # of nominal
 _LEAST_COUNTS = 10  # RMS
 _LEAST_SECONDARY_V = 0.5
 _LIVE = 0.2  # of the top magnitudes; below it the line is taken to be dead
-_TURNS = np.exp(1j * math.tau / 3 * np.arange(3))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,7 +125,7 @@ def sequence_component(phases: NDArray[Any], order: int = 1) -> Phasors:
     if phases.shape[1] == 1:
         return phases[:, 0]
     with np.errstate(invalid="ignore", over="ignore"):
-        return np.where(np.isinf(phases).any(axis=1), np.inf, (phases * _TURNS**order).sum(axis=1) / 3)
+        return np.where(np.isinf(phases).any(axis=1), np.inf, (phases * PHASE_ROTATIONS**order).sum(axis=1) / 3)
 
 
 def _phasor_level(phases: Phasors) -> SequenceLevel | None:

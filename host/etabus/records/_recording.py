@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from etabus.common import InputError, Reals, suggest
+from etabus.common import InputError, Reals, fold, suggest
 
-from ._channel_names import fold, matching
+from ._channel_names import matching
 
 _HOLE = 1.5  # steps
 

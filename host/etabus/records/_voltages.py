@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from etabus.common import Bus, Channel, InputError
+from etabus.common import Bus, Channel, InputError, fold
 
-from ._channel_names import fold, per_base_unit, quantity
+from ._channel_names import per_base_unit, quantity
 from ._nominal import USUAL_HZ, stated_nominal
 from ._phase_sets import are_line_to_line, find_phase_sets, label_phase_sets, phases_named
 from ._phases import LIVE_CYCLES, Phases, SequenceLevel, sequence_component

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from etabus.common import SAME_TIME, Bus, InputError, Phasors, Reals, Record, Samples
+from etabus.common import PHASE_ROTATIONS, SAME_TIME, Bus, InputError, Phasors, Reals, Record, Samples
 
 from ._chain import Chain
 from ._delay import Delay
@@ -17,7 +17,7 @@ from ._pieces import Pieces
 from ._waveform import Waveform
 
 _MAX_VALUES = 100_000_000
-_LAGS = np.exp(-2j * np.pi / 3 * np.arange(3))  # of phases a, b and c
+_LAGS = PHASE_ROTATIONS.conj()  # of phases a, b and c
 
 
 def sample(

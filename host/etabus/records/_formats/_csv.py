@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from etabus.common import InputError, Reals
+from etabus.common import InputError, Reals, fold
 
-from .._channel_names import fold, heading_unit, unit_of
+from .._channel_names import heading_unit, unit_of
 from .._recording import Column, Recording
 from .._timeline import Places, Stamps, table_clock
 from ._bad_values import mask_sentinels

@@ -12,9 +12,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from etabus.common import InputError, Reals
+from etabus.common import InputError, Reals, fold
 
-from .._channel_names import fold, matching, split_unit, unit_of
+from .._channel_names import matching, split_unit, unit_of
 from .._timeline import Stamps
 from ._table import SWAP_MARKS, Table, is_value, plain_number
 
