@@ -3,10 +3,9 @@
 from ._align import Aligner, Row
 from ._capture import open_capture
 from ._channels import Selection, Tap, labels
-from ._config import Config, Station, is_good, is_synced
+from ._config import Config, Station, is_good, is_synced, stamp_trouble
 from ._decoder import Decoder
 from ._frames import Command, Frame, Kind, Splitter, make_command, make_frame
-from ._stamps import stamp_trouble
 
 __all__ = [
     "Aligner",

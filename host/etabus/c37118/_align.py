@@ -1,4 +1,4 @@
-"""Live streams on one clock, with a bounded wait for late frames."""
+"""Aligns live streams by their time stamps, as a phasor data concentrator does, with a bounded wait for late frames."""
 
 from __future__ import annotations
 

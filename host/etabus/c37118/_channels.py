@@ -1,4 +1,4 @@
-"""From the names in a bus file to the numbers in a data frame."""
+"""Maps the channel names of a bus file to the values in a PMU's data frames."""
 
 from __future__ import annotations
 
@@ -68,7 +68,7 @@ class Selection:
         self.reals = tuple(dict.fromkeys((*bus.breaker_names, *extra)))
         if both := set(self.reals) & set(bus.phasor_names):
             raise InputError(f"'{both.pop()}' is a phasor channel, not one of real numbers")
-        self._wanted = [_phasor(name, bus.channels.get(name, Channel())) for name in bus.phasor_names]
+        self._wanted = [_wanted_phasor(name, bus.channels.get(name, Channel())) for name in bus.phasor_names]
         self._wanted += [_Wanted(name=name, parts=(name,), weights=()) for name in self.reals]
         self.names = tuple(wanted.name for wanted in self._wanted)
 
@@ -106,7 +106,7 @@ def labels(stations: Iterable[Station]) -> dict[tuple[str, int], str]:
     return {(name, idcode): name if names.count(name.casefold()) == 1 else str(idcode) for name, idcode in keys}
 
 
-def _phasor(name: str, channel: Channel) -> _Wanted:
+def _wanted_phasor(name: str, channel: Channel) -> _Wanted:
     if channel.columns:
         raise InputError(f'[channels], {name}: names columns, which PMU streams lack; name it "station/channel"')
     if any(isinstance(part, int) for part in channel.waveforms):

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections import deque
 
-from ._config import CHANGING, Config
+from ._config import CHANGING, Config, ConfigError, parse_config
 from ._frames import Frame, Kind
-from ._parse import ConfigError, parse_config
 
 _EDITIONS = {Kind.CFG1: 1, Kind.CFG2: 2, Kind.CFG3: 3}
 _LAST_PART = 0xFFFF
@@ -117,7 +116,7 @@ class Decoder:
                 if edition != 1 and (old is None or old.edition == edition):
                     self._doubt()
                 return []
-            if not (old and _restates(new, old)):
+            if not (old and _same_setup(new, old)):
                 if self._warned:
                     self._drop_held()  # either configuration could be theirs
                 self.config, self._body, self._renewed = new, body, old is not None
@@ -152,7 +151,7 @@ def _is_changing(config: Config, frame: Frame) -> bool:
     return False
 
 
-def _restates(new: Config, old: Config) -> bool:
+def _same_setup(new: Config, old: Config) -> bool:
     """Whether CFG-2 and CFG-3 tell of the same set-up. The first stays in use, so that the names stay the same."""
     if {new.edition, old.edition} != {2, 3} or (new.rate, new.time_base) != (old.rate, old.time_base):
         return False
