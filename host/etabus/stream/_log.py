@@ -1,4 +1,4 @@
-"""Files that grow as a run goes on."""
+"""Logs a live run to files as it goes on: the estimates as CSV, and the frames as pcap."""
 
 from __future__ import annotations
 
@@ -118,7 +118,7 @@ class CsvLog(_Log):
         batches, self._batches = self._batches, []
         if not batches:
             return
-        head, *lines = format_estimates(_joined([batch.estimates for batch in batches])).splitlines()
+        head, *lines = format_estimates(_concatenated([batch.estimates for batch in batches])).splitlines()
         stamps = (row.tick / float(batch.rate) for batch in batches for row in batch.rows)
         text = "".join(f"{line},{stamp:.6f}\n" for line, stamp in zip(lines, stamps, strict=True))
         self._write(text if self._headed else f"{head},utc_s\n{text}")
@@ -155,7 +155,7 @@ class CaptureLog(_Log):
         self._headed = True
 
 
-def _joined(parts: list[Estimates]) -> Estimates:
+def _concatenated(parts: list[Estimates]) -> Estimates:
     arrays = [name for name, value in vars(parts[0]).items() if isinstance(value, np.ndarray)]
     extras = {name: np.concatenate([part.extras[name] for part in parts]) for name in parts[0].extras}
     return replace(parts[0], extras=extras, **{name: np.concatenate([vars(p)[name] for p in parts]) for name in arrays})

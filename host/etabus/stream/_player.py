@@ -13,9 +13,8 @@ from etabus.common import Bus, InputError, Pmu, Record, Truth
 from etabus.core import PmuEncoder
 from etabus.signals import Chain, measure
 
-from ._address import Address
-from ._loop import Loop
 from ._server import Server
+from ._sockets import Address, Loop
 
 _MOST_BUSES = 100  # of a larger grid, only the bus and its neighbors play: each PMU takes open files
 _LEAD_IN_S = 0.25  # from the first request for data, for the client to reach the other PMUs
@@ -85,17 +84,13 @@ class Player:
             )
             self.pmus[number] = Pmu(address=str(server.address), id=place + 1)
         self.bus = replace(_with_stations(bus, at), pmus=tuple(self.pmus[number] for number in dict.fromkeys(needed)))
-        self._first_tick = self._played = 0
+        self.played = 0  # instants so far
+        self._first_tick = 0
         self._start = math.inf  # on the steady clock
 
     @property
     def done(self) -> bool:
-        return not self._repeat and self._played >= self.rows
-
-    @property
-    def played(self) -> int:
-        """Instants so far."""
-        return self._played
+        return not self._repeat and self.played >= self.rows
 
     def advance(self, now: float) -> float:
         if self._start == math.inf:
@@ -106,12 +101,12 @@ class Player:
             self._start = now + self._first_tick / self._rate - clock
         end = math.floor((now - self._start) * self._rate) + 1
         end = end if self._repeat else min(end, self.rows)
-        if steps := range(max(self._played, end - math.ceil(_MOST_BEHIND_S * self._rate)), end):
+        if steps := range(max(self.played, end - math.ceil(_MOST_BEHIND_S * self._rate)), end):
             for pmu in self._pmus:
                 if pmu.server.listeners:
                     pmu.server.publish([pmu.frame(self._first_tick + step, step % self.rows) for step in steps])
-            self._played = end
-        return math.inf if self.done else self._start + self._played / self._rate
+            self.played = end
+        return math.inf if self.done else self._start + self.played / self._rate
 
 
 def _instruments(number: int, idcode: int, server: Server, bus: Bus, record: Record, truth: Truth, every: int) -> _Pmu:

@@ -1,4 +1,4 @@
-"""A run as it stands, for a terminal."""
+"""Shows the newest estimate and the state of each PMU in a terminal."""
 
 from __future__ import annotations
 

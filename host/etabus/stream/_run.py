@@ -16,10 +16,9 @@ from etabus.c37118 import Frame, Row
 from etabus.common import Bus, Estimates, Record, Status
 from etabus.core import Estimator, RunStopped, judge_noise
 
-from ._address import Address
 from ._feed import Feed
-from ._loop import Loop
-from ._pushed import receive_pushed
+from ._sockets import Address, Loop
+from ._subscription import receive_unsolicited
 
 _FEWEST_TO_JUDGE = 40  # rows; and a second of them, if that is more
 _BEHIND_S = 1.0  # how far the estimator may fall behind before that is told
@@ -70,7 +69,7 @@ class LiveRun:
 
     def listen(self, address: Address) -> Address:
         """Also take the frames that the PMUs send to this UDP port."""
-        return receive_pushed(self._loop, address, self.feed.subscriptions)
+        return receive_unsolicited(self._loop, address, self.feed.subscriptions)
 
     def advance(self, now: float) -> float:
         if rows := self.feed.rows(now):

@@ -1,25 +1,25 @@
-"""The client of one PMU, which never gives up."""
+"""The C37.118 client of one PMU. It reconnects after any failure, and also takes unsolicited UDP frames."""
 
 from __future__ import annotations
 
 import contextlib
 import errno
+import itertools
 import socket
 import time
 from collections.abc import Callable
 
 from etabus.c37118 import Command, Config, Decoder, Frame, Kind, Splitter, make_command, stamp_trouble
-from etabus.common import Pmu
+from etabus.common import InputError, Pmu
 
-from ._address import Address, error_text
-from ._loop import Loop
+from ._sockets import Address, Loop, error_text
 
 _CONNECTING = (0, errno.EINPROGRESS, errno.EWOULDBLOCK)
 _ASK_AGAIN_S = 0.5
 _SILENCE_S = 2.0  # with no data for this long, or for three of its steps, the connection is made anew
 _FIRST_RETRY_S, _SLOWEST_RETRY_S = 0.1, 2.0
 _STAMPS_AT_ONCE = 30  # frames whose stamps are judged together
-DATAGRAMS_AT_ONCE = 256
+_DATAGRAMS_AT_ONCE = 256
 
 
 class Subscription:
@@ -41,17 +41,17 @@ class Subscription:
         self.state = "connecting"
         self.config: Config | None = None  # the last that was in use, which outlives its connection
         self.frames = self.reconnects = 0
-        self.may_push = False  # to a port of ours: see `receive_pushed`
+        self.may_be_unsolicited = False  # to a port of ours: see `receive_unsolicited`
         self._loop, self._deliver, self._tell, self._observe = loop, deliver, tell, observe
         self._endpoints = self.address.resolve()
         self._socket: socket.socket | None = None
-        self._splitter, self._pushed, self._decoder = Splitter(), Splitter(), Decoder()
+        self._splitter, self._unsolicited, self._decoder = Splitter(), Splitter(), Decoder()
         self._damaged = self._undecoded = 0  # on earlier connections
         self._connected = self._started = self._flowing = False
         self._failures = self._asked = 0
         self._retry_at = self._ask_at = self._heard = 0.0
         self._other_id: int | None = None
-        self._config_was_pushed = False
+        self._config_was_unsolicited = False
         self._data_at = 0.0
         self._unjudged: list[Frame] = []
         self._stamps_are_off = False
@@ -67,13 +67,13 @@ class Subscription:
     def counts(self) -> dict[str, int]:
         return {
             "frames": self.frames,
-            "damaged": self._damaged + self._splitter.damaged + self._pushed.damaged,
+            "damaged": self._damaged + self._splitter.damaged + self._unsolicited.damaged,
             "undecoded": self._undecoded + self._decoder.undecoded,
             "reconnects": self.reconnects,
         }
 
-    def tend(self, now: float) -> None:
-        """Do what time alone calls for."""
+    def check_timers(self, now: float) -> None:
+        """Reconnect, give up on a silent connection, or repeat a command, if that is due."""
         if self._socket is None:
             if now >= self._retry_at:
                 self._connect(now)
@@ -82,10 +82,10 @@ class Subscription:
         elif self._connected:
             self._command(now)
 
-    def take_pushed(self, datagram: bytes) -> None:
+    def take_unsolicited(self, datagram: bytes) -> None:
         """Take what this PMU's host sent to a port of ours. It may be of another stream of that host."""
-        for frame in self._pushed.feed(datagram):
-            self._take(frame, pushed=True)
+        for frame in self._unsolicited.feed(datagram):
+            self._take(frame, unsolicited=True)
 
     def close(self) -> None:
         """Turn the data off: over UDP, nothing else would."""
@@ -120,7 +120,7 @@ class Subscription:
 
     def _on_readable(self, _: int) -> None:
         tcp = self.address.protocol == "tcp"
-        for _ in range(1 if tcp else DATAGRAMS_AT_ONCE):
+        for _ in range(1 if tcp else _DATAGRAMS_AT_ONCE):
             if self._socket is None:
                 return
             try:
@@ -135,7 +135,7 @@ class Subscription:
             for frame in self._splitter.feed(data):
                 self._take(frame)
 
-    def _take(self, frame: Frame, *, pushed: bool = False) -> None:
+    def _take(self, frame: Frame, *, unsolicited: bool = False) -> None:
         if frame.id != self.id:
             self._other_id = frame.id
             return
@@ -147,7 +147,7 @@ class Subscription:
             if self.config is not self._decoder.config:
                 self._heard = now  # the data gets its own time to come
             self.config, self._asked = self._decoder.config, 0
-            self._config_was_pushed = pushed
+            self._config_was_unsolicited = unsolicited
         if decoded:
             self._heard, self._data_at, self._failures = now, now, 0
             if not self._flowing:
@@ -191,7 +191,7 @@ class Subscription:
 
     def _refused(self, error: OSError) -> None:
         """A device that sends to a port of ours unasked may have none open for commands."""
-        if self.address.protocol == "tcp" or not self.may_push:
+        if self.address.protocol == "tcp" or not self.may_be_unsolicited:
             self._fail(f"{'connection lost' if self._flowing else 'cannot connect'}: {error.strerror}")
 
     def _why_silent(self) -> str:
@@ -201,7 +201,7 @@ class Subscription:
             return self._decoder.error
         if self._other_id is not None and not self.frames:
             return f"its frames have the id {self._other_id}"
-        if self._decoder.wants_config and self._decoder.undecoded and self.may_push:
+        if self._decoder.wants_config and self._decoder.undecoded and self.may_be_unsolicited:
             return "its data comes, but no configuration yet"
         if self._decoder.wants_config:
             return "it sends no configuration" + ("" if self.config else "; check the id")
@@ -213,7 +213,7 @@ class Subscription:
         self._splitter = Splitter()
         self._connected = self._started = False
         now = time.monotonic()
-        if self._config_was_pushed and self._flowing and now - self._data_at < _SILENCE_S:
+        if self._config_was_unsolicited and self._flowing and now - self._data_at < _SILENCE_S:
             self._retry_at = now + _SLOWEST_RETRY_S  # it takes no commands, and needs none
             return
         self._retry_at = now + min(_FIRST_RETRY_S * 2 ** min(self._failures, 8), _SLOWEST_RETRY_S)
@@ -221,7 +221,7 @@ class Subscription:
         self._flowing = self._stamps_are_off = False
         self._unjudged = []
         # The device may come back set up otherwise. But one that is never asked may not say so again for a minute.
-        if not self._config_was_pushed:
+        if not self._config_was_unsolicited:
             self._undecoded += self._decoder.undecoded
             self._decoder = Decoder()
         self._report(cause, "; trying again")
@@ -230,3 +230,26 @@ class Subscription:
         if state != self.state:
             self.state = state
             self._tell(f"{self}: {state}{remedy}")
+
+
+def receive_unsolicited(loop: Loop, address: Address, subscriptions: list[Subscription]) -> Address:
+    """Listen for PMUs that send to a fixed UDP port. Only the hosts of `subscriptions` are heard."""
+    for first, second in itertools.combinations(subscriptions, 2):
+        if first.id == second.id and first.hosts & second.hosts:
+            raise InputError(f"{address}: could not tell the frames of {first} from those of {second}; change one id")
+    sock, bound = address.listen()
+    for subscription in subscriptions:
+        subscription.may_be_unsolicited = True
+
+    def on_readable(_: int) -> None:
+        for _ in range(_DATAGRAMS_AT_ONCE):
+            try:
+                datagram, sender = sock.recvfrom(2**16)
+            except OSError:
+                return
+            for subscription in subscriptions:
+                if sender[0].removeprefix("::ffff:") in subscription.hosts:
+                    subscription.take_unsolicited(datagram)
+
+    loop.watch(sock, on_readable)
+    return bound
