@@ -1,8 +1,7 @@
 """What real instruments make of perfect signals. See docs/comparison.md."""
 
+from ._adc import Sampler, Waveform, sample
 from ._chain import Chain
-from ._measure import Pmus, measure
-from ._sample import Sampler, sample
-from ._waveform import Waveform
+from ._pmu import Pmus, measure
 
 __all__ = ["Chain", "Pmus", "Sampler", "Waveform", "measure", "sample"]

@@ -1,17 +1,18 @@
-"""The settings of the measurement chain."""
+"""The flaws of the instruments, and the parts of the measurement chain that PMUs and ADCs share."""
 
 from __future__ import annotations
 
+import cmath
+import enum
 import math
 import numbers
+import zlib
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from etabus.common import InputError, Reals
-
-from ._window import triangle
+from etabus.common import InputError, Phasors, Reals
 
 _MIN_RATE, _MAX_RATE = 10, 10_000
 _FINE_RATE = 1920  # samples a second: 32 a cycle at 60 Hz
@@ -77,7 +78,7 @@ class Chain:
 
     def reach(self, rate: float) -> int:
         """How many perfect samples at `rate` a window takes in after the one at its centre."""
-        return len(triangle(self.window_s, rate)) // 2
+        return len(triangular_window(self.window_s, rate)) // 2
 
     def oversampling(self, rate: float) -> int:
         """How many perfect samples `measure` should be given for each row that it makes at `rate`."""
@@ -86,6 +87,54 @@ class Chain:
             return 1
         wanted = max(_FINE_RATE, min(_WINDOW_SAMPLES / self.window_s, _MAX_RATE) if self.window_s else 0)
         return min(math.ceil(wanted / rate), math.floor(_MAX_RATE / rate))
+
+
+class Delay:
+    """Gives each piece of a channel as it was `delay_s` earlier, interpolated. The first value holds before it."""
+
+    def __init__(self, delay_s: float) -> None:
+        self._delay_s = delay_s
+        self._t, self._values = np.empty(0), np.empty(0, complex)
+
+    def __call__(self, t: Reals, values: Phasors) -> Phasors:
+        if not self._delay_s:
+            return values
+        known, values = np.append(self._t, t), np.append(self._values, values)
+        needed = slice(max(int(np.searchsorted(known, t[-1] - self._delay_s)) - 1, 0), None)
+        self._t, self._values = known[needed], values[needed]
+        return np.asarray(np.interp(t - self._delay_s, known, values))
+
+
+class Effect(enum.IntEnum):
+    """Each effect on each channel has a random stream to itself. The numbers are part of what a seed means."""
+
+    NOISE = 0
+    RATIO = 1
+    PHASE = 2
+    LOSS = 3
+    OFFSET = 4
+
+
+def transformer_gain(chain: Chain, name: str) -> complex:
+    """The constant gain of a channel's instrument transformer."""
+    ratio = 1 + chain.ratio_error * random_stream(chain, Effect.RATIO, name).uniform(-1, 1)
+    return cmath.rect(
+        ratio, math.radians(chain.phase_error_deg) * random_stream(chain, Effect.PHASE, name).uniform(-1, 1)
+    )
+
+
+def random_stream(chain: Chain, draw: Effect, name: str) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(chain.seed, spawn_key=(int(draw), zlib.crc32(name.encode()))))
+
+
+def triangular_window(window_s: float, rate: float) -> Reals:
+    """An odd number of weights that add up to 1, for samples at `rate`. A short enough window is the one weight 1."""
+    half = window_s * rate / 2
+    reach = math.ceil(half - 1e-9) - 1
+    if reach < 1:
+        return np.ones(1)
+    weights: Reals = 1 - np.abs(np.arange(-reach, reach + 1)) / half
+    return weights / float(weights.sum())
 
 
 def check_range(what: str, value: float, low: float, high: float, unit: str) -> None:

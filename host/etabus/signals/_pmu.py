@@ -1,4 +1,4 @@
-"""The measurement chain: from a perfect record to what the instruments report."""
+"""Simulates PMUs: turns a perfect record into filtered, noisy phasors with lost frames."""
 
 from __future__ import annotations
 
@@ -11,10 +11,7 @@ from numpy.typing import NDArray
 
 from etabus.common import Bus, InputError, Phasors, Reals, Record
 
-from ._chain import Chain
-from ._delay import Delay
-from ._draws import Draw, stream, transformer
-from ._window import filtered_noise, smooth, triangle
+from ._chain import Chain, Delay, Effect, random_stream, transformer_gain, triangular_window
 
 
 def measure(bus: Bus, record: Record, chain: Chain, rate: float | None = None) -> tuple[Bus, Record]:
@@ -42,15 +39,17 @@ class Pmus:
     def __init__(self, bus: Bus, chain: Chain, rate: float, every: int, rows: int, start: float = 0.0) -> None:
         self.bus = replace(bus, noise=chain.noise, window_s=chain.window_s)
         self._chain, self._rate, self._every, self._start = chain, rate, every, start
-        self._weights = weights = triangle(chain.window_s, rate * every)
+        self._weights = weights = triangular_window(chain.window_s, rate * every)
         self._reach = len(weights) // 2
         self._delays = {branch.neighbor: Delay(chain.neighbor_delay_s) for branch in bus.branches}
-        self._gains = {name: transformer(chain, name) for name in bus.phasor_names}
+        self._gains = {name: transformer_gain(chain, name) for name in bus.phasor_names}
         self._errors: dict[str, Phasors] = {}  # the noise of each row, or NaN for a lost frame
         for name in bus.phasor_names:
-            errors = chain.noise * filtered_noise(stream(chain, Draw.NOISE, name), rows, weights, every)
+            errors = chain.noise * _filtered_noise(random_stream(chain, Effect.NOISE, name), rows, weights, every)
             pmu = name if name in self._delays else bus.voltage  # the currents travel in the local voltage's frame
-            errors[stream(chain, Draw.LOSS, pmu).random(rows) < chain.lost_frames] = complex(math.nan, math.nan)
+            errors[random_stream(chain, Effect.LOSS, pmu).random(rows) < chain.lost_frames] = complex(
+                math.nan, math.nan
+            )
             self._errors[name] = errors
         self._tails: dict[str, NDArray[Any]] = {}  # the newest samples, which later windows still need
         self._taken = self._given = 0  # samples and rows
@@ -66,7 +65,7 @@ class Pmus:
             sensed = np.append(self._tails.get(name, sensed[:1].repeat(2 * self._reach)), sensed)
             self._tails[name] = sensed[len(sensed) - 2 * self._reach :]
             if name in self._gains:
-                channels[name] = smooth(sensed[skipped:], self._weights, self._every) + self._errors[name][rows]
+                channels[name] = _smooth(sensed[skipped:], self._weights, self._every) + self._errors[name][rows]
             else:
                 channels[name] = sensed[skipped + self._reach :: self._every][: rows.stop - rows.start].copy()
         return Record(t=self._start + np.arange(rows.start, rows.stop) / self._rate, rate=self._rate, channels=channels)
@@ -86,3 +85,26 @@ def _decimation(record: Record, rate: float) -> int:
     if (np.rint(np.diff(record.t) * record.rate) != 1).any():
         raise InputError("the measurement chain needs a record without gaps")
     return round(record.rate / rate)
+
+
+def _smooth(values: Phasors, weights: Reals, every: int) -> Phasors:
+    """The weighted mean around each `every`th sample that has a whole window about it, from the first such."""
+    if len(weights) == 1 or len(values) < len(weights):
+        return values[len(weights) - 1 :: every]
+    windows = np.lib.stride_tricks.sliding_window_view(values, len(weights))[::every]
+    means: Phasors = np.einsum("rw,w->r", windows, weights)
+    return means
+
+
+def _filtered_noise(rng: np.random.Generator, rows: int, weights: Reals, every: int) -> Phasors:
+    """Noise with unit variance in each part, correlated from row to row as if it had gone through `_smooth`.
+
+    It is drawn at the rate of the rows and then shaped, so the draws are the same however finely the signal is sampled.
+    """
+    overlap = np.correlate(weights, weights, "full")[len(weights) - 1 :: every]
+    spare = 2 * (len(overlap) - 1)  # keeps the transform from joining the last rows to the first
+    white: Phasors = rng.standard_normal(2 * (rows + spare)).view(np.complex128)
+    if not spare:
+        return white
+    power = 2 * np.fft.fft(overlap / overlap[0], len(white)).real - 1
+    return np.fft.ifft(np.fft.fft(white) * np.sqrt(power.clip(0)))[:rows]
