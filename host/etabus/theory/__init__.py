@@ -1,10 +1,7 @@
 """The relations of the complex-frequency theory, evaluated on a simulation. See docs/theory.md."""
 
-from ._approximations import approximations
-from ._divider import frequency_divider
-from ._exponents import load_exponents
-from ._forms import FORMS, solve_eta
-from ._rates import current_frequency, power_rates
+from ._approximations import approximations, frequency_divider
+from ._exact import FORMS, current_frequency, load_exponents, power_rates, solve_eta
 
 __all__ = [
     "FORMS",
