@@ -1,13 +1,10 @@
 """A phasor-domain grid simulator that gives the exact complex frequency of every bus. See docs/simulator.md."""
 
-from ._course import Course, View, simulate
 from ._devices import Devices
-from ._relays import Relay
-from ._result import Simulation
-from ._scenario import Scenario, load_scenario, scenario_names, study_names
+from ._result import Sensors, Simulation, Stretch
+from ._scenario import Relay, Scenario, load_scenario, scenario_names, study_names
 from ._schema import Event
-from ._sensors import Sensors
-from ._stretch import Stretch
+from ._simulate import Course, View, simulate
 
 __all__ = [
     "Course",

@@ -1,4 +1,4 @@
-"""All that a grid has connected to its buses."""
+"""Builds the device models of a grid, and joins them into the equations of each stage."""
 
 from __future__ import annotations
 
@@ -9,14 +9,13 @@ import numpy as np
 from etabus.common import Phasors, Reals
 
 from ._converters import converters_of
+from ._dae import System
 from ._devices import Devices
-from ._loads import ExponentialLoads, Loads
+from ._events import Stage
+from ._loads import ExponentialLoads, LoadNoise, Loads
 from ._machines import machines_of
 from ._network import Network
-from ._noise import Noise
 from ._schema import GridData
-from ._stages import Stage
-from ._system import System
 
 
 class Equipment:
@@ -31,7 +30,7 @@ class Equipment:
         if curved := [load for load in quiet if load.kind != "admittance"]:
             self._loads.append(ExponentialLoads(curved, network))
         if noisy := [load for load in grid.load if load.noise]:
-            self._loads.append(ExponentialLoads(noisy, network, Noise(noisy, duration_s, seed)))
+            self._loads.append(ExponentialLoads(noisy, network, LoadNoise(noisy, duration_s, seed)))
         self.converters, self._extra = converters_of(grid), extra
         self._generators: list[Devices] = [*machines_of(grid), *self.converters]
         self.sources = [*self._generators, *extra]

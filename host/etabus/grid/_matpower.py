@@ -13,10 +13,10 @@ from msgspec.structs import asdict, replace
 
 from etabus.common import InputError, located
 
-from ._amend import amended, checked, on_system_base
 from ._equipment import Equipment
 from ._mfile import Matrix, read_case
 from ._network import connected_network
+from ._overrides import apply_overrides, checked, on_system_base
 from ._powerflow import power_flow
 from ._schema import (
     BranchData,
@@ -48,7 +48,7 @@ class _Plant:
 
 
 def matpower_grid(path: Path, data: ScenarioData) -> GridData:
-    """The case as the scenario amends it. Machines are sized by its power flow, since a case need not be solved."""
+    """The case with the scenario's overrides. Machines are sized by its power flow, since a case need not be solved."""
     defaults = data.machine_defaults or MachineDefaults()
     with located("machine_defaults"):
         _machine(0, _Plant(rating=1), defaults)
@@ -56,7 +56,7 @@ def matpower_grid(path: Path, data: ScenarioData) -> GridData:
     with located(str(path)):
         case, plants = _convert(base, tables, defaults, data.nominal_hz or NOMINAL_HZ)
     points = tuple(MachineChange(bus=change.bus, p=change.p, v=change.v) for change in data.machine)
-    grid = amended(case, replace(data, machine=points))
+    grid = apply_overrides(case, replace(data, machine=points))
     with located(str(path)), np.errstate(all="ignore"):
         network = connected_network(grid)
         equipment = Equipment(grid, network)
@@ -66,7 +66,7 @@ def matpower_grid(path: Path, data: ScenarioData) -> GridData:
             for bus, s in zip(kind.buses, injected.tolist(), strict=True):
                 if plant := plants.get(bus):
                     plant.p, plant.rating = s.real, max(plant.rating, HEADROOM * abs(s))
-    return amended(replace(case, machine=tuple(_machine(*each, defaults) for each in plants.items())), data)
+    return apply_overrides(replace(case, machine=tuple(_machine(*each, defaults) for each in plants.items())), data)
 
 
 def _machine(bus: int, plant: _Plant, defaults: MachineDefaults) -> MachineData:

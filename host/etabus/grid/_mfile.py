@@ -30,7 +30,7 @@ _BLOCK_COMMENT = re.compile(r"^[ \t]*[%#]\{[ \t]*$.*?^[ \t]*[%#]\}[ \t]*$", re.M
 _TEXT_OR_COMMENT = re.compile(r"""(?<![\w\])}.])'[^'\n]*'|"[^"\n]*"|[%#].*|(\.\.\.).*\n""")
 _JOINED = "\v"  # stands for the end of a line that `...` continues, so that lines can still be counted
 _COLUMNS_OF = r"(\w+)\s*\(\s*(:|\d+)\s*,\s*\[?([\w\s,]+?)\]?\s*\)"
-_BEYOND_US = (ValueError, LookupError, SyntaxError, ArithmeticError, RecursionError)
+_UNSUPPORTED = (ValueError, LookupError, SyntaxError, ArithmeticError, RecursionError)
 _OPERATIONS: dict[object, Callable[..., Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -123,7 +123,7 @@ class _Program:
                 values[index] = self.evaluate(value)
             else:
                 raise ValueError(target)
-        except _BEYOND_US:
+        except _UNSUPPORTED:
             raise InputError(
                 f"line {line}: cannot follow `{' '.join(statement.split())[:80]}`; "
                 "write the case out as plain tables, with MATPOWER's savecase"
@@ -185,5 +185,5 @@ def _number(cell: str) -> float:
         pass
     try:
         return float(_Program().evaluate(cell))
-    except _BEYOND_US:
+    except _UNSUPPORTED:
         raise InputError(f"`{cell[:40]}` is not a number") from None

@@ -18,7 +18,7 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 
-def seen_from(bus: int, data: BranchData) -> Branch:
+def branch_seen_from(bus: int, data: BranchData) -> Branch:
     """A branch as the instruments at one of its ends know it."""
     neighbor = data.end if bus == data.start else data.start
     is_line = data.tap == 1 and data.shift_deg == 0
@@ -46,7 +46,11 @@ class Network:
         self.ends = self.indices(ends).reshape(-1, 2)
         # Indexed by branch, end, and then 0 for that end's own admittance or 1 for the mutual one.
         self._admittances = np.array(
-            [seen_from(bus, branch).admittances() for branch in grid.branch for bus in (branch.start, branch.end)],
+            [
+                branch_seen_from(bus, branch).admittances()
+                for branch in grid.branch
+                for bus in (branch.start, branch.end)
+            ],
             dtype=complex,
         ).reshape(-1, 2, 2)
         self._shunts = self.per_bus((shunt.bus, complex(shunt.g, shunt.b)) for shunt in grid.shunt)

@@ -1,20 +1,25 @@
-"""What a simulation gives, for the whole grid and as seen from one bus."""
+"""What a simulation gives, for the whole grid and as the instruments at one bus see it."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
 
 from etabus.common import SAME_TIME, Bus, Device, InputError, Phasors, Reals, Record, Truth
 
-from ._network import Indices, Mask, name_buses
+from ._dae import System
+from ._equipment import Equipment
+from ._network import Indices, Mask, branch_seen_from, name_buses
 from ._scenario import Scenario
 from ._schema import EXPONENTS, MachineData
-from ._sensors import Sensors
-from ._stretch import BATCH_VALUES, History, Stretch
+
+BATCH_VALUES = 4_000  # rows x buses that are solved as one system
 
 _ADMITTANCE = EXPONENTS["admittance"], EXPONENTS["admittance"]
 
@@ -91,7 +96,7 @@ class Simulation:
         self.scenario.check_bus(bus)
         if any(bus in kind.buses for kind in self._history.equipment.sources):
             return None
-        return device_at(self.scenario, bus, float(np.abs(self.voltage[:, self.buses.index(bus)]).min()))
+        return _device_at(self.scenario, bus, float(np.abs(self.voltage[:, self.buses.index(bus)]).min()))
 
     def rotor_omega(self, bus: int) -> Reals:
         """The speed of the machine at a bus, in electrical rad/s from that of the frame."""
@@ -156,7 +161,98 @@ class Simulation:
         return np.append(0.0, np.cumsum(turns))
 
 
-def device_at(scenario: Scenario, bus: int, lowest_voltage: float) -> Device | None:
+class Sensors:
+    """`bus` describes the channels `at` a bus, with one for the breaker of each branch that is `switched`.
+
+    It has the relay elements that are placed at this bus, and if it is the `measured` one, those that are not placed.
+    """
+
+    def __init__(self, scenario: Scenario, bus: int, switched: Mask, *, measured: bool = True) -> None:
+        network = scenario.network
+        self.at, self.column = bus, network.index(bus)
+        self._places: list[tuple[int, int]] = []  # of each branch among all, and of its far end among the buses
+        branches = []
+        for position, data in enumerate(network.branches):
+            if bus not in (data.start, data.end):
+                continue
+            neighbor = data.start + data.end - bus
+            branch = branch_seen_from(bus, data)
+            if switched[position]:
+                circuits = network.between(bus, neighbor)
+                name = f"CB{bus}_{neighbor}" + (f"_{circuits.index(position) + 1}" if len(circuits) > 1 else "")
+                branch = replace(branch, closed=name)
+            branches.append(branch)
+            self._places.append((position, network.index(neighbor)))
+        self.relays = tuple(each for each in scenario.relays if each.at == bus or (measured and each.at is None))
+        self.bus = Bus(
+            nominal_hz=scenario.nominal_hz,
+            voltage=f"V{bus}",
+            current=f"I{bus}" if branches else None,
+            branches=tuple(branches),
+            elements=tuple(relay.element for relay in self.relays),
+        )
+
+    def read(self, voltage: Phasors, closed: Mask) -> dict[str, NDArray[Any]]:
+        """The channels, from rows of all buses' voltages and of all branches' breakers."""
+        v = voltage[:, self.column].copy()
+        voltages, breakers, current = {self.bus.voltage: v}, {}, np.zeros_like(v)
+        for branch, (position, neighbor) in zip(self.bus.branches, self._places, strict=True):
+            if branch.closed:
+                breakers[branch.closed] = closed[:, position].astype(float)
+            voltages[branch.neighbor] = voltage[:, neighbor].copy()
+            own, mutual = branch.admittances()
+            current += closed[:, position] * (own * v + mutual * voltages[branch.neighbor])
+        return {**voltages, **({self.bus.current: current} if self.bus.current else {}), **breakers}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Stretch:
+    """Some `rows` of a run with no event between them. The arrays have one row for each, and one column a bus.
+
+    `y` is the admittance matrix of the closed branches, the shunts and the faults. `current` is what the devices
+    at each bus inject, loads included. By their own equations, its derivative is `a` v' + `b` conj(v') + `c`.
+    """
+
+    rows: slice
+    y: sparse.csr_array
+    voltage: Phasors
+    eta: Phasors
+    current: Phasors
+    a: Phasors
+    b: Phasors
+    c: Phasors
+
+    @property
+    def current_rate(self) -> Phasors:
+        """The derivative of `current`."""
+        rate = self.voltage * self.eta
+        return np.asarray(self.a * rate + self.b * rate.conj() + self.c)
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The states `x` of a run in the nominal frame, and the `angle` and speed of the frame that it is shown in."""
+
+    equipment: Equipment
+    at_rest: System
+    x: Reals
+    angle: Reals
+    omega: Reals
+
+    def stretch(self, system: System, rows: slice, voltage: Phasors, eta: Phasors) -> Stretch:
+        """`voltage` and `eta` are those of the rows, in the frame that is shown, and so is the result."""
+        back, turning = np.exp(-1j * self.angle[rows, None]), 1j * self.omega[rows, None]
+        x, v = self.x[rows], voltage / back
+        rates, mismatch = system.evaluate(x, v)
+        current = (system.y @ v.T).T - mismatch
+        a, b, c = system.current_rate(x, v, system.hold(x, rates))
+        c = c + turning * (a * v - b * v.conj() - current)
+        return Stretch(
+            rows=rows, y=system.y, voltage=voltage, eta=eta, current=current * back, a=a, b=b * back**2, c=c * back
+        )
+
+
+def _device_at(scenario: Scenario, bus: int, lowest_voltage: float) -> Device | None:
     """The one law that all at a bus without a source obeys between events, for the whole run. None if there is none."""
     loads = [load for load in scenario.grid.load if load.bus == bus and (load.p or load.q)]
     if any(load.noise or (load.exponents != _ADMITTANCE and lowest_voltage < load.v_min) for load in loads):

@@ -1,30 +1,39 @@
-"""Finding, reading and checking a scenario."""
+"""Finds, reads and checks a scenario, with its relay elements."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Literal
 
 import msgspec
 from msgspec.structs import replace as replace_keys
 
-from etabus.common import Element, InputError, load_toml, located, suggest
+from etabus.common import Bus, Element, InputError, load_toml, located, suggest
 
-from ._amend import amended
+from ._events import Stage, check_action, numbered, plan_stages
 from ._matpower import matpower_grid
 from ._network import Network, connected_network
-from ._relays import Relay, relays_of
-from ._schema import FORMAT, Event, GridData, Opponent, ScenarioData
-from ._stages import Stage, numbered, plan_stages
+from ._overrides import apply_overrides
+from ._schema import FORMAT, AddLoad, ElementData, Event, GridData, Opponent, ScenarioData
 
 MAX_STEPS = 2_500_000
 
 _SCENARIOS = Path(__file__).with_name("scenarios")
 _STUDIES = Path(__file__).with_name("studies")
 _GRIDS = Path(__file__).with_name("grids")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Relay:
+    """An element `at` a bus, or with None at whichever is measured. Its `name` is unique in the scenario."""
+
+    name: str
+    element: Element
+    at: int | None
+    on_trip: tuple[Event, ...]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -121,7 +130,7 @@ def load_scenario(name_or_path: str | Path, changes: Mapping[str, object] | None
             default_bus=data.default_bus,
             reference=data.reference,
             seed=data.seed,
-            relays=relays_of(data, stages[0], grid, network),
+            relays=_relays_of(data, stages[0], grid, network),
             opponent=data.opponent,
             gains=data.gains,
             events=data.event,
@@ -168,4 +177,40 @@ def _grid_of(data: ScenarioData, folder: Path) -> GridData:
             advice = "a MATPOWER case is read from its .m file" if "." in grid else suggest(grid, _names_in(_GRIDS))
             raise InputError(f"grid: there is no built-in grid '{grid}'; {advice}")
         grid = load_toml(_GRIDS / f"{grid}.toml", GridData)
-    return amended(grid, data)
+    return apply_overrides(grid, data)
+
+
+def _relays_of(data: ScenarioData, at_rest: Stage, grid: GridData, network: Network) -> tuple[Relay, ...]:
+    """The scenario's elements, checked against the grid."""
+    events = [*data.event, *(event for each in data.element for event in each.on_trip)]
+    loaded = [event.bus for event in events if isinstance(event, AddLoad) and event.bus in network.buses]
+    kinds, is_spread = [each.kind for each in data.element], any(each.at is not None for each in data.element)
+    relays: list[Relay] = []
+    for number, each in enumerate(data.element, 1):
+        place, count = f"[[element]] {number}", kinds[:number].count(each.kind)
+        name = each.name or (f"{each.kind}-{count}" if kinds.count(each.kind) > 1 else each.kind)
+        if name in (names := [relay.name for relay in relays]):
+            raise InputError(f"{place}, name: '{name}' is already that of element {names.index(name) + 1}")
+        element = _checked_element(each, place, grid.nominal_hz)
+        if each.at is not None:
+            with located(f"{place}, at"):
+                network.index(each.at)
+        for item, event in enumerate(each.on_trip, 1):
+            with located(f"{place}, on_trip, item {item}"):
+                check_action(event, at_rest, loaded, grid, network)
+        # A bus that has only some of the elements would number them otherwise.
+        element = replace(element, name=name) if is_spread else element
+        relays.append(Relay(name=name, element=element, at=each.at, on_trip=each.on_trip))
+    for at in dict.fromkeys(relay.at for relay in relays):
+        with located("at the measured bus" if at is None else f"at bus {at}"):
+            Bus(nominal_hz=grid.nominal_hz, voltage="V", elements=tuple(r.element for r in relays if r.at == at))
+    return tuple(relays)
+
+
+def _checked_element(data: ElementData, place: str, nominal_hz: float) -> Element:
+    element = Element(**{field.name: getattr(data, field.name) for field in fields(Element)})
+    try:
+        Bus(nominal_hz=nominal_hz, voltage="V", elements=(element,))
+    except InputError as error:
+        raise InputError(place + str(error).removeprefix("[[element]] 1")) from None
+    return element

@@ -1,4 +1,4 @@
-"""A scenario's changes to the grid that it names."""
+"""Applies a scenario's changes of machines, converters, loads and lines to the grid that it names."""
 
 from __future__ import annotations
 
@@ -26,14 +26,14 @@ from ._schema import (
 T = TypeVar("T", bound=Table)
 
 
-def amended(grid: GridData, data: ScenarioData) -> GridData:
+def apply_overrides(grid: GridData, data: ScenarioData) -> GridData:
     """The grid with the scenario's machines, converters, loads and lines."""
     machines = {machine.bus: machine for machine in grid.machine}
     for number, change in enumerate(data.machine, 1):
         with located(f"[[machine]] {number}"):
             if change.bus not in machines:
                 raise InputError(f"bus {change.bus} has no machine; there is one at {name_buses(sorted(machines))}")
-            machines[change.bus] = _machine(machines[change.bus], change, grid.base_mva)
+            machines[change.bus] = _changed_machine(machines[change.bus], change, grid.base_mva)
 
     buses = {*machines, *(bus for branch in grid.branch for bus in (branch.start, branch.end))}
     converters = {converter.bus: converter for converter in grid.converter}
@@ -45,16 +45,18 @@ def amended(grid: GridData, data: ScenarioData) -> GridData:
             if any(other.bus == converter.bus for other in data.converter[: number - 1]):
                 raise InputError(f"bus {converter.bus} is given a converter twice")
             before = machines.pop(converter.bus, None) or converters.get(converter.bus)
-            converters[converter.bus] = _in_place_of(before, converter)
+            converters[converter.bus] = _replacing(before, converter)
 
     loads = grid.load
     for number, load in enumerate(data.load, 1):
         with located(f"[[load]] {number}"):
-            loads = _loads(loads, load, buses)
+            loads = _changed_loads(loads, load, buses)
 
     if data.classical:
         machines = {bus: replace(each, order=2, exciter=None, governor=None) for bus, each in machines.items()}
-    branches = grid.branch if data.r_over_x is None else tuple(_line(each, data.r_over_x) for each in grid.branch)
+    branches = (
+        grid.branch if data.r_over_x is None else tuple(_with_r_over_x(each, data.r_over_x) for each in grid.branch)
+    )
     return replace(
         grid, machine=tuple(machines.values()), converter=tuple(converters.values()), load=loads, branch=branches
     )
@@ -83,7 +85,7 @@ def _check_bus(bus: int, buses: set[int]) -> None:
         raise InputError(f"there is no bus {bus}; the grid has {name_buses(sorted(buses))}")
 
 
-def _machine(machine: MachineData, change: MachineChange, base_mva: float) -> MachineData:
+def _changed_machine(machine: MachineData, change: MachineChange, base_mva: float) -> MachineData:
     keys = _given(change)
     keys = on_system_base(keys, keys.pop("mva", base_mva) / base_mva)
     if change.governor is True and machine.governor is None:
@@ -94,7 +96,7 @@ def _machine(machine: MachineData, change: MachineChange, base_mva: float) -> Ma
     return checked(MachineData, asdict(machine) | keys)
 
 
-def _in_place_of(before: MachineData | ConverterData | None, converter: ConverterData) -> ConverterData:
+def _replacing(before: MachineData | ConverterData | None, converter: ConverterData) -> ConverterData:
     """A converter takes over the operating point of the source that it replaces, where it names none."""
     if before is not None and converter.p is None:
         converter = replace(converter, p=before.p)
@@ -103,7 +105,7 @@ def _in_place_of(before: MachineData | ConverterData | None, converter: Converte
     return converter
 
 
-def _loads(loads: tuple[LoadData, ...], change: LoadChange, buses: set[int]) -> tuple[LoadData, ...]:
+def _changed_loads(loads: tuple[LoadData, ...], change: LoadChange, buses: set[int]) -> tuple[LoadData, ...]:
     keys = _given(change)
     if change.kind not in (None, "vdl"):
         keys = {"gamma_p": None, "gamma_q": None} | keys
@@ -123,7 +125,7 @@ def _loads(loads: tuple[LoadData, ...], change: LoadChange, buses: set[int]) -> 
     return tuple(checked(LoadData, asdict(load) | keys) if change.bus in (None, load.bus) else load for load in loads)
 
 
-def _line(branch: BranchData, r_over_x: float) -> BranchData:
+def _with_r_over_x(branch: BranchData, r_over_x: float) -> BranchData:
     """A branch with no resistance, or with a tap or a shift, is taken for a transformer and left alone."""
     if not branch.r or branch.tap != 1 or branch.shift_deg:
         return branch

@@ -1,4 +1,4 @@
-"""A run in progress: find the rest, integrate stage by stage, and solve the network at each output time."""
+"""Runs a scenario: solves the power flow, integrates between events, and solves the network at each output time."""
 
 from __future__ import annotations
 
@@ -13,19 +13,16 @@ import numpy as np
 
 from etabus.common import SAME_TIME, InputError, Phasors, Reals, located
 
+from ._dae import System, solve_network
 from ._devices import Devices
 from ._equipment import Equipment
-from ._eta import solve_network
+from ._events import Plan, Stage, numbered, plan_stages
+from ._integrator import SLACK, Integrator
 from ._network import Mask
 from ._powerflow import power_flow
-from ._result import Simulation
+from ._result import BATCH_VALUES, History, Sensors, Simulation
 from ._scenario import Scenario
 from ._schema import Event, Trip
-from ._sensors import Sensors
-from ._stages import Plan, Stage, numbered, plan_stages
-from ._stretch import BATCH_VALUES, History
-from ._system import System
-from ._trapezoid import SLACK, Steps
 
 MIN_RATE, MAX_RATE = 10, 10_000
 MAX_VALUES = 20_000_000  # rows x buses
@@ -76,7 +73,7 @@ class Course:
         with self._solving():
             self._t = _output_times(scenario, rate)
             self._equipment = Equipment(scenario.grid, scenario.network, scenario.duration_s, scenario.seed, devices)
-            self._at_rest, x, v, self._dispatch = _rest(scenario, self._equipment)
+            self._at_rest, x, v, self._dispatch = _steady_state(scenario, self._equipment)
             self._states = np.empty((len(self._t), len(x)))
             self._voltage, self._eta = np.empty((2, len(self._t), len(v)), dtype=complex)
             self._enter(x, v)
@@ -115,7 +112,7 @@ class Course:
             if time - self._plan.stages[self._stage].start <= SAME_TIME:
                 self._enter(*self._entry)
             else:
-                self._steps.stop_at(self._end)
+                self._integrator.stop_at(self._end)
 
     def steer(self, bus: int, time: float, omega: float, accel: float) -> None:
         """Give a converter a frequency and its slope, which it takes up in the first step that starts from `time`."""
@@ -166,26 +163,30 @@ class Course:
         for bus, angle in stage.jumps:
             x, v = system.turn(x, v, bus, angle)
         v = solve_network(system, np.array([stage.start]), x[None], v[None])[0][0]
-        self._steps = Steps(system, x, v, stage.start, self._end, self._scenario.step_s)
+        self._integrator = Integrator(system, x, v, stage.start, self._end, self._scenario.step_s)
 
     def _step_towards(self, time: float) -> None:
-        steps, orders = self._steps, self._orders
-        while steps.wanted(time - SAME_TIME / 2):
-            while orders and orders[0][0] <= steps.time + SAME_TIME:
+        integrator, orders = self._integrator, self._orders
+        while integrator.wanted(time - SAME_TIME / 2):
+            while orders and orders[0][0] <= integrator.time + SAME_TIME:
                 _, bus, omega, accel = orders.popleft()
                 next(kind for kind in self._equipment.converters if bus in kind.buses).steer(bus, omega, accel)
-            steps.take()
+            integrator.take()
 
     def _within(self, t: Reals) -> int:
         """How many of these times the span holds. At the very time of an event, that is the next stage's first."""
-        steps = self._steps
-        if not steps.ended:  # the margin keeps a span until no event can fall in its last step
-            return int(np.searchsorted(t, steps.time + SLACK * self._scenario.step_s + SAME_TIME))
-        return len(t) if steps.time == self._scenario.duration_s else int(np.searchsorted(t + SAME_TIME, steps.time))
+        integrator = self._integrator
+        if not integrator.ended:  # the margin keeps a span until no event can fall in its last step
+            return int(np.searchsorted(t, integrator.time + SLACK * self._scenario.step_s + SAME_TIME))
+        return (
+            len(t)
+            if integrator.time == self._scenario.duration_s
+            else int(np.searchsorted(t + SAME_TIME, integrator.time))
+        )
 
     def _solved(self, t: Reals) -> Iterator[tuple[Reals, Phasors, Phasors]]:
         """The states, the voltages and η at times within the span, in batches."""
-        span, batch = self._steps.span, math.ceil(BATCH_VALUES / len(self._at_rest.buses))
+        span, batch = self._integrator.span, math.ceil(BATCH_VALUES / len(self._at_rest.buses))
         for first in range(0, len(t), batch):
             x, guess = span.interpolate(t[first : first + batch])
             yield x, *solve_network(span.system, t[first : first + batch], x, guess)
@@ -199,12 +200,12 @@ class Course:
     def _move_on(self) -> None:
         """To the next span, or the next stage."""
         self._keep_rows()
-        if self._steps.ended:
-            span = self._steps.span
+        if self._integrator.ended:
+            span = self._integrator.span
             self._stage += 1
             self._enter(span.x[-1], span.v[-1])
         else:
-            self._steps.next_span()
+            self._integrator.next_span()
 
     def _served(self, stage: Stage) -> tuple[float, float]:
         """The load that is connected, and the generation that is connected and has a path to a load."""
@@ -224,7 +225,7 @@ def _output_times(scenario: Scenario, rate: float) -> Reals:
     return np.arange(rows, dtype=float) / rate
 
 
-def _rest(scenario: Scenario, equipment: Equipment) -> tuple[System, Reals, Phasors, Reals]:
+def _steady_state(scenario: Scenario, equipment: Equipment) -> tuple[System, Reals, Phasors, Reals]:
     """Start every device from the power flow.
 
     Gives the system before any event, its states, its voltages, and the active power of the sources at each bus.

@@ -9,8 +9,8 @@ import numpy as np
 
 from etabus.common import Phasors, Reals
 
+from ._dae import System
 from ._sparse import Solver, factorize_entries
-from ._system import System
 
 TOLERANCE = 1e-8  # on Newton's correction
 MAX_ITERATIONS = 20
@@ -45,7 +45,7 @@ class Span:
         return self.system.clip(x), self.v[k] + part * (self.v[k + 1] - self.v[k])
 
 
-class Steps:
+class Integrator:
     """The steps of one stage, from a solved point at `start`. The last is cut short so that it stops exactly at `end`.
 
     Only the newest `span` of them is kept.
@@ -53,7 +53,7 @@ class Steps:
 
     def __init__(self, system: System, x: Reals, v: Phasors, start: float, end: float, step: float) -> None:
         self._system, self._start, self._step = system, start, step
-        self._stepper = _Stepper(system)
+        self._stepper = _NewtonStep(system)
         self._earlier = self._taken = 0  # steps before the span, and in it
         self._begin_span(start, np.concatenate([x, v.view(float)]), system.evaluate(x, v)[0])
         self.stop_at(end)
@@ -108,7 +108,7 @@ class Steps:
         self._t[0], self._points[0], self._rates[0] = time, point, rates
 
 
-class _Stepper:
+class _NewtonStep:
     """Newton's method on one step. A point is all states followed by all voltages as real pairs.
 
     A factorized Jacobian is kept for as long as it converges fast. Off nominal frequency all phasors turn

@@ -1,4 +1,4 @@
-"""From a list of events to the stages between them, in each of which nothing is switched."""
+"""Turns a list of events into the stages between them, in each of which nothing is switched."""
 
 from __future__ import annotations
 
@@ -140,7 +140,7 @@ def _trip(stage: Stage, event: Trip, grid: GridData, network: Network) -> Stage:
         raise _NothingToSwitch(f"branch {name} is already open")
     closed = stage.closed.copy()
     closed[position] = False
-    return _fed(replace(stage, closed=closed), f"opening branch {name}", grid, network)
+    return _check_no_island(replace(stage, closed=closed), f"opening branch {name}", grid, network)
 
 
 def _disconnect(stage: Stage, event: Disconnect, grid: GridData, network: Network) -> Stage:
@@ -151,10 +151,12 @@ def _disconnect(stage: Stage, event: Disconnect, grid: GridData, network: Networ
     if offline[network.index(event.bus)]:
         raise _NothingToSwitch(f"the source at bus {event.bus} is already disconnected")
     offline[network.index(event.bus)] = True
-    return _fed(replace(stage, offline=offline), f"disconnecting the machine at bus {event.bus}", grid, network)
+    return _check_no_island(
+        replace(stage, offline=offline), f"disconnecting the machine at bus {event.bus}", grid, network
+    )
 
 
-def _fed(stage: Stage, cause: str, grid: GridData, network: Network) -> Stage:
+def _check_no_island(stage: Stage, cause: str, grid: GridData, network: Network) -> Stage:
     """The stage, if every bus still has a path to a machine."""
     running = (machine.bus for machine in grid.machine if not stage.offline[network.index(machine.bus)])
     if dead := network.cut_off(running, stage.closed):

@@ -1,4 +1,4 @@
-"""The differential-algebraic system of one stage: x' = f(x, v) and Y v = i(x, v)."""
+"""The differential-algebraic equations between two events, x' = f(x, v) and Y v = i(x, v), and v and η from them."""
 
 from __future__ import annotations
 
@@ -10,24 +10,15 @@ import numpy as np
 from etabus.common import InputError, Phasors, Reals
 
 from ._devices import Devices
+from ._events import Stage
 from ._network import Indices, Network
-from ._sparse import as_real
-from ._stages import Stage
+from ._sparse import Solver, as_real, factorize_entries
 
 NUDGE = 1e-6  # for slopes that only steer Newton's method
 
-
-class _Part(NamedTuple):
-    """One kind of device, with its places among all buses and all states."""
-
-    devices: Devices
-    buses: Indices
-    states: slice
-    shape: tuple[int, int]
-
-    def view(self, x: Reals) -> Reals:
-        """This kind's share of all states, with the axes that `Devices` expects."""
-        return x[..., self.states].reshape(x.shape[:-1] + self.shape).swapaxes(0, -2)
+MAX_ITERATIONS = 40
+TOLERANCE = 1e-9
+NO_VOLTAGE = 1e-14  # below this a voltage is rounding error, and η fades to 0
 
 
 class System:
@@ -110,3 +101,56 @@ class System:
             f"no solution is found at t = {time:.6g} s, with the largest mismatch at bus {bus}: "
             "the voltage collapses, the network resonates, or `step_s` is too long for a device"
         )
+
+
+def solve_network(system: System, t: Reals, x: Reals, guess: Phasors) -> tuple[Phasors, Phasors]:
+    """The voltages v and their exact complex frequency η, one row for each time in `t` and row of `x`.
+
+    The derivative of Y v = i(x, v) is Y v' = a v' + b conj(v') + c, where the devices give a, b and c from their
+    states and state derivatives. That is 2n real linear equations in v' = v η. Their matrix is also the Jacobian of
+    the network equations, so one factorization serves both. Many instants are solved as one block-diagonal system.
+    """
+    v, factorized = guess, None
+    for iteration in range(MAX_ITERATIONS):
+        rates, mismatch = system.evaluate(x, v)
+        terms = system.current_rate(x, v, system.hold(x, rates))
+        if factorized is None or not np.array_equal(terms[:2], factorized):
+            factorized, solve = terms[:2], _factorize(system, terms[0], terms[1])
+        correction = _apply(solve, mismatch)
+        settled = np.abs(correction).max(axis=1) < TOLERANCE
+        # The first correction is always made: on a faulted bus it can be tiny and still matter.
+        if iteration and settled.all():
+            return v, _apply(solve, terms[2]) * v.conj() / (np.abs(v) ** 2 + NO_VOLTAGE**2)
+        v = v - correction
+    failed = settled.argmin()
+    raise system.no_solution(t[failed], x[failed], guess[failed])
+
+
+class _Part(NamedTuple):
+    """One kind of device, with its places among all buses and all states."""
+
+    devices: Devices
+    buses: Indices
+    states: slice
+    shape: tuple[int, int]
+
+    def view(self, x: Reals) -> Reals:
+        """This kind's share of all states, with the axes that `Devices` expects."""
+        return x[..., self.states].reshape(x.shape[:-1] + self.shape).swapaxes(0, -2)
+
+
+def _factorize(system: System, a: Phasors, b: Phasors) -> Solver:
+    """The solver of Y u - a u - b conj(u) = r for u, at every instant."""
+    y, size = system.y_real, 2 * a.size
+    offsets = np.arange(0, size, y.shape[0])[:, None]
+    re = np.arange(0, size, 2)
+    im = re + 1
+    plus, minus = (a + b).ravel(), (a - b).ravel()
+    values = np.concatenate([np.tile(y.data, len(offsets)), -plus.real, minus.imag, -plus.imag, -minus.real])
+    rows = np.concatenate([(y.row + offsets).ravel(), re, re, im, im])
+    columns = np.concatenate([(y.col + offsets).ravel(), re, im, re, im])
+    return factorize_entries(values, rows, columns, size)
+
+
+def _apply(solve: Solver, right: Phasors) -> Phasors:
+    return solve(right.ravel().view(float)).view(complex).reshape(right.shape)
