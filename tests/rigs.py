@@ -13,7 +13,7 @@ import serial
 
 from etabus.common import Device, Element, Machine, Record
 from etabus_hil import BOARDS, build_firmware
-from etabus_hil._frames import Deframer, frame
+from etabus_hil._protocol import Deframer, frame
 from synthetic import LINES, clock, make_bus, make_record, turning
 
 FIELDS = ("rho", "omega", "frequency_hz", "rocof_hz_s", "status")

@@ -13,12 +13,10 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from ._custom import CustomFile
-from ._errors import DeviceError
-from ._link import USUAL_BAUD
+from ._link import USUAL_BAUD, DeviceError
 from ._process import Tethered
-from ._sources import digest, portable_files, source_files
-from ._toolchains import CPUS, ask, find_compiler
+from ._sources import CustomFile, digest, portable_files, source_files
+from ._toolchains import CPUS, find_compiler, tool_output
 
 _PORTS, _GUARD = "firmware_model/ports", "firmware_model/guard"
 _SETTINGS = "firmware_model/src/settings.c"
@@ -122,7 +120,7 @@ def cached_build(
     compiler: Sequence[str], files: Mapping[str, bytes], commands: Sequence[list[str]], products: Sequence[str]
 ) -> list[Path]:
     """The products of these commands on these files, from the cache if they are there."""
-    recipe = repr((commands, platform.machine(), ask(*compiler, "--version")))
+    recipe = repr((commands, platform.machine(), tool_output(*compiler, "--version")))
     cache = Path(os.environ.get("ETABUS_CACHE") or user_cache_path("etabus")).absolute()
     folder = cache / "firmware" / digest({**files, "recipe": recipe.encode()})
     if not all((folder / name).is_file() for name in products):

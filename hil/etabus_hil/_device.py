@@ -1,21 +1,19 @@
-"""A session with one device."""
+"""A connection to one device: configures it and steps it, in batches or in real time."""
 
 from __future__ import annotations
 
 import contextlib
 import os
 import subprocess
+import time
 from collections.abc import Iterator
 from typing import Self
 
-from . import _messages as messages
-from ._custom import CustomFile
-from ._errors import DeviceError
+from . import _protocol as protocol
 from ._exchange import Exchange
-from ._link import Link, LinkReport
-from ._messages import Configuration
-from ._pacer import Pacer
-from ._sources import digest, portable_files
+from ._link import DeviceError, Link, LinkReport
+from ._protocol import Configuration
+from ._sources import CustomFile, digest, portable_files
 from ._targets import Endpoint, check_target, open_target
 
 
@@ -48,19 +46,19 @@ class Device:
         self._rate, self._batch, self._most_batch = 1.0, 1, 1
         self.input_size = self.output_size = 0
         with self._blame():
-            self.identity = messages.read_identity(self._ask(messages.HELLO, messages.hello(os.urandom(4))))
+            self.identity = protocol.read_identity(self._ask(protocol.HELLO, protocol.hello(os.urandom(4))))
         self._cleanup = cleanup.pop_all()
 
     def configure(self, configuration: Configuration) -> None:
         """Have the device design an estimator and start it. This sets `input_size` and `output_size`."""
         with self._blame():
             configuration.check_fits(self.identity)
-            sizes = messages.unpack("<2H", self._ask(messages.CONFIGURE, configuration.encode()))
-            room = self.identity.most_message - messages.HEADER_SIZE - 1
-            if not sizes[0] or sizes[1] < messages.TICKS.stop:
+            sizes = protocol.unpack("<2H", self._ask(protocol.CONFIGURE, configuration.encode()))
+            room = self.identity.most_message - protocol.HEADER_SIZE - 1
+            if not sizes[0] or sizes[1] < protocol.TICKS.stop:
                 raise DeviceError(f"the device's records cannot be of {sizes[0]} and {sizes[1]} bytes")
         self.input_size, self.output_size = sizes
-        fitting = min(max(room // max(sizes), 1), messages.MOST_BATCH)
+        fitting = min(max(room // max(sizes), 1), protocol.MOST_BATCH)
         self._batch, self._most_batch = 1, 1 if self._pacer else min(fitting, self._link.batch or fitting)
         self._rate = configuration.rate
         self.restart_clock()
@@ -68,7 +66,7 @@ class Device:
     def reset(self) -> None:
         """Start the estimator again."""
         with self._blame():
-            self._ask(messages.RESET)
+            self._ask(protocol.RESET)
         self.restart_clock()
 
     def restart_clock(self) -> None:
@@ -80,7 +78,7 @@ class Device:
         """One step in one round trip."""
         if self._pacer:
             self._pacer.wait()
-        output = self._run(messages.STEP, record, 1)
+        output = self._run(protocol.STEP, record, 1)
         if self._pacer:
             self._pacer.answered()
         return output
@@ -96,7 +94,7 @@ class Device:
         while at < len(records):
             batch = records[at : at + self._batch * self.input_size]
             count, resends = len(batch) // self.input_size, self._exchange.resends
-            yield self.step(batch) if count == 1 else self._run(messages.BATCH, bytes([count]) + batch, count)
+            yield self.step(batch) if count == 1 else self._run(protocol.BATCH, bytes([count]) + batch, count)
             at += len(batch)
             wanted = self._batch + 1 if self._exchange.resends == resends else self._batch // 2
             self._batch = max(min(wanted, self._most_batch, self._steps_between_resends()), 1)
@@ -104,7 +102,7 @@ class Device:
     def report(self) -> LinkReport:
         """Fetch the device's counters, and make sure that it has run each step once."""
         with self._blame():
-            _, steps, repeats, damaged, _ = messages.unpack("<5I", self._ask(messages.COUNTERS))
+            _, steps, repeats, damaged, _ = protocol.unpack("<5I", self._ask(protocol.COUNTERS))
             if steps != self._steps % 2**32:
                 raise DeviceError(f"the device has run {steps:,} steps, where {self._steps:,} were sent")
         return LinkReport(
@@ -143,7 +141,7 @@ class Device:
         """A batch cannot be split once it is sent, so a few lucky ones must not lead to one that never gets through."""
         exchange, size = self._exchange, self.input_size + self.output_size
         if not exchange.resends:
-            return messages.MOST_BATCH
+            return protocol.MOST_BATCH
         return (exchange.bytes_sent + exchange.bytes_received) // (exchange.resends * size)
 
     def _run(self, kind: int, body: bytes, count: int) -> bytes:
@@ -155,7 +153,7 @@ class Device:
         except DeviceError as error:
             raise self._failed(error) from None
         for at in range(0, size, self.output_size):
-            ticks = int.from_bytes(output[at + messages.TICKS.start : at + messages.TICKS.stop], "little")
+            ticks = int.from_bytes(output[at + protocol.TICKS.start : at + protocol.TICKS.stop], "little")
             self._ticks += ticks
             self._most_ticks = max(self._most_ticks, ticks)
         self._steps += count
@@ -184,3 +182,33 @@ class Device:
                 error = DeviceError(f"its process ended with status {status}: {started.complaint()}", "port")
         self._unusable = None if error.kind == "refused" else error
         return DeviceError(f"{self._target}: {error}", error.kind)
+
+
+class Pacer:
+    """Step k is due k periods after the first, and its reply before step k + 1 is.
+
+    Like an ADC, the schedule does not wait: after a stall, steps go on missing until they have caught up.
+    """
+
+    def __init__(self) -> None:
+        self.missed = 0
+        self.worst_s = 0.0
+        self.restart(1.0)
+
+    def restart(self, rate: float) -> None:
+        self._period = 1 / rate
+        self._due: float | None = None
+
+    def wait(self) -> None:
+        """Until the next step is due."""
+        if self._due is None:
+            self._due = time.monotonic()
+        elif (early := self._due - time.monotonic()) > 0:
+            time.sleep(early)
+
+    def answered(self) -> None:
+        assert self._due is not None
+        response_s = time.monotonic() - self._due
+        self.missed += response_s > self._period
+        self.worst_s = max(self.worst_s, response_s)
+        self._due += self._period

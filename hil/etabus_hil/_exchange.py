@@ -1,14 +1,13 @@
-"""One request and its reply, over a line that may lose or damage either."""
+"""Sends one request and gets its reply, over a line that may lose or damage either, or is made to."""
 
 from __future__ import annotations
 
+import math
+import random
 from time import monotonic
 
-from ._errors import DeviceError
-from ._faults import Faults
-from ._frames import OVERHEAD, Deframer, frame
-from ._link import Link
-from ._messages import DAMAGED, HELLO, REFUSAL, REPLY, read_refusal
+from ._link import DeviceError, Link
+from ._protocol import DAMAGED, HELLO, OVERHEAD, REFUSAL, REPLY, Deframer, frame, read_refusal
 from ._targets import Endpoint
 
 _FEWEST_TRIES, _MOST_TRIES = 3, 200
@@ -23,7 +22,7 @@ class Exchange:
     def __init__(self, endpoint: Endpoint, link: Link) -> None:
         self._end, self._timeout_s = endpoint, link.timeout_s
         self._deframer = Deframer()
-        self._faults = [Faults(link.faults, f"{link.seed} {way}") for way in ("out", "in") if link.faults]
+        self._faults = [FaultInjector(link.faults, f"{link.seed} {way}") for way in ("out", "in") if link.faults]
         self._sequence = -1
         self._damaged = self._echoed = False
         self.round_trips = self.resends = self.bytes_sent = self.bytes_received = 0
@@ -97,3 +96,35 @@ def _answers(message: bytes, request: bytes) -> bool:
     if request[0] == HELLO:
         return message[0] == HELLO | REPLY and message[1 : 2 + _NONCE_SIZE] == request[1 : 2 + _NONCE_SIZE]
     return message[1] == request[1] and message[0] in (request[0] | REPLY, REFUSAL)
+
+
+class FaultInjector:
+    """One direction of a line, on which each byte has the `chance` to be dropped, flipped or to follow a stray one.
+
+    Where the faults fall depends on the seed alone, and not on how the stream is cut up.
+    """
+
+    def __init__(self, chance: float, seed: str) -> None:
+        self._random = random.Random(seed)
+        self._hazard = -math.log1p(-chance) if chance < 1 else math.inf
+        self._clean = self._draw_gap()
+        self.count = 0
+
+    def spoil(self, data: bytes) -> bytes:
+        spoilt = b""
+        while self._clean < len(data):
+            at = int(self._clean)
+            spoilt += data[:at] + self._strike(data[at])
+            data = data[at + 1 :]
+            self._clean = self._draw_gap()
+        self._clean -= len(data)
+        return spoilt + data
+
+    def _draw_gap(self) -> float:
+        """The number of good bytes before the next fault is the whole part of this."""
+        return self._random.expovariate(self._hazard) if self._hazard else math.inf
+
+    def _strike(self, byte: int) -> bytes:
+        self.count += 1
+        flipped, stray = byte ^ 1 << self._random.randrange(8), self._random.randrange(256)
+        return self._random.choice((b"", bytes([flipped]), bytes([stray, byte])))

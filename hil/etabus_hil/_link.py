@@ -1,11 +1,16 @@
-"""How a link is to be run, and how it went."""
+"""A serial link's settings, the report of how it went, and the error that it fails with."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal
 
 USUAL_BAUD = 115_200
 SLOWEST_BAUD, FASTEST_BAUD = 1200, 12_000_000
+
+ErrorKind = Literal[
+    "tools", "build", "port", "busy", "silent", "noisy", "version", "refused", "reset", "protocol", "method"
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,3 +69,11 @@ class LinkReport:
     device_damaged: int
     missed_deadlines: int | None
     worst_response_s: float | None
+
+
+class DeviceError(Exception):
+    """A target could not be built, reached or kept in step. The message is for people and `kind` for programs."""
+
+    def __init__(self, message: str, kind: ErrorKind = "protocol") -> None:
+        super().__init__(message)
+        self.kind = kind

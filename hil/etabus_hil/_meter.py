@@ -9,13 +9,12 @@ import tempfile
 from pathlib import Path
 
 from ._build import BOARDS, FLAGS, cached_build, port_recipe
-from ._custom import CustomFile
-from ._errors import DeviceError
-from ._messages import Configuration
+from ._link import DeviceError
 from ._process import Tethered
-from ._sources import source_files
+from ._protocol import Configuration
+from ._sources import CustomFile, source_files
 from ._targets import check_tools, qemu_command
-from ._toolchains import CPUS, ask, find_compiler
+from ._toolchains import CPUS, find_compiler, tool_output
 
 _HOME = "firmware_model/meter"
 # An instruction is 8 ticks or more, so counts are exact, and the quickest timer wraps only after 195,000.
@@ -40,7 +39,7 @@ class Meter:
         self._board = board = BOARDS[target]
         self._wanted = wanted
         compiler = find_compiler(board.cpu)
-        self.compiler = ask(*compiler, "--version").partition("\n")[0]
+        self.compiler = tool_output(*compiler, "--version").partition("\n")[0]
         fixed, sampled = wanted.numeric == "fixed", bool(wanted.pmu_class)
         suffix = "q31" if fixed else "f32"
         step, sampling = "meter_pll_step" if pll else f"etabus_step_{suffix}", f"etabus_sampler_step_{suffix}"
@@ -94,7 +93,7 @@ class Meter:
         """The disassembly of a part's image."""
         assert self._board.cpu
         objdump = CPUS[self._board.cpu].toolchain.tool("objdump")
-        return ask(objdump, "--disassemble", "--no-show-raw-insn", str(self.images[part]))
+        return tool_output(objdump, "--disassemble", "--no-show-raw-insn", str(self.images[part]))
 
     def run(self, records: bytes, *qemu_flags: str) -> bytes:
         """All that the meter writes for these records, from a new estimator. meter.c has the layout of both."""

@@ -1,4 +1,4 @@
-"""Processes that cannot outlive this one."""
+"""Starts child processes, such as QEMU or a compiler, that cannot outlive this one."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import IO
 
-from ._errors import DeviceError
+from ._link import DeviceError
 
 POSIX = hasattr(os, "killpg")
 

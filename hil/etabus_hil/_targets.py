@@ -1,4 +1,4 @@
-"""From a target's name to an open line with the firmware at its far end."""
+"""Opens a target by its name: starts the model or QEMU if need be, and opens the serial port to it."""
 
 from __future__ import annotations
 
@@ -12,11 +12,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ._build import BOARDS, Board, build_firmware
-from ._custom import CustomFile
-from ._errors import DeviceError
-from ._line import Line
-from ._link import USUAL_BAUD, Link
+from ._link import USUAL_BAUD, DeviceError, Link
 from ._process import Tethered, check_posix
+from ._serial_port import SerialPort
+from ._sources import CustomFile
 from ._toolchains import CPUS, find_compiler
 
 _HEADLESS = ("-display", "none", "-monitor", "none", "-nic", "none")
@@ -34,7 +33,7 @@ class Endpoint:
     device has finished once nothing has come for `quiet_s`. The first request may take `start_s` longer.
     """
 
-    line: Line
+    line: SerialPort
     byte_s: float
     patience_s: float
     quiet_s: float
@@ -78,8 +77,8 @@ def open_target(target: str, link: Link, cleanup: contextlib.ExitStack, custom: 
     return Endpoint(line=_open(target, link, cleanup), byte_s=byte_s, patience_s=0.1, quiet_s=0.02 + 2 * byte_s)
 
 
-def _open(name: str, link: Link, cleanup: contextlib.ExitStack) -> Line:
-    line = Line(name, link.baud or USUAL_BAUD, link.timeout_s)
+def _open(name: str, link: Link, cleanup: contextlib.ExitStack) -> SerialPort:
+    line = SerialPort(name, link.baud or USUAL_BAUD, link.timeout_s)
     cleanup.callback(line.close)
     return line
 

@@ -9,7 +9,7 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-from ._errors import DeviceError
+from ._link import DeviceError
 from ._process import check_posix
 
 
@@ -75,12 +75,12 @@ def find_compiler(cpu: str | None) -> list[str]:
     for tool in (gcc, toolchain.tool("objcopy")):
         if not shutil.which(tool):
             raise DeviceError(f"{tool} was not found; {toolchain.advice}", "tools")
-    if not Path(ask(gcc, f"-print-file-name={toolchain.specs}")).is_absolute():
+    if not Path(tool_output(gcc, f"-print-file-name={toolchain.specs}")).is_absolute():
         raise DeviceError(f"{gcc} has no C library; {toolchain.advice}", "tools")
     return [gcc]
 
 
-def ask(*command: str) -> str:
+def tool_output(*command: str) -> str:
     try:
         done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
     except OSError as error:

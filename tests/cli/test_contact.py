@@ -6,7 +6,7 @@ from importlib.metadata import version
 
 import pytest
 
-from etabus_hil._frames import Deframer, frame
+from etabus_hil._protocol import Deframer, frame
 from rigs import relayed, scripted
 
 HELLO, STEP = 1, 4

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from etabus_hil import BOARDS, Board, _build
-from etabus_hil._frames import frame
+from etabus_hil._protocol import frame
 from rigs import relayed
 from support import ROOT
 

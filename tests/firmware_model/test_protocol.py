@@ -6,7 +6,7 @@ import pytest
 import serial
 
 import golden
-from etabus_hil._frames import Deframer, frame
+from etabus_hil._protocol import Deframer, frame
 from rigs import Wire, running_model
 from support import ROOT
 

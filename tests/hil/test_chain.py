@@ -8,7 +8,7 @@ import pytest
 
 from etabus.common import Branch, Element, Record, Samples
 from etabus.core import DeviceError, Estimator, Link, RunStopped
-from etabus_hil._frames import Deframer, frame
+from etabus_hil._protocol import Deframer, frame
 from loaded import Load, loaded
 from rigs import assert_same, equipped, relayed
 from synthetic import clock, run, turning

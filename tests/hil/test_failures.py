@@ -14,8 +14,8 @@ import serial
 import golden
 from etabus.common import InputError
 from etabus.core import DeviceError, Estimator, Link, RunStopped, design
-from etabus_hil import _line, connect
-from etabus_hil._frames import Deframer, frame
+from etabus_hil import _serial_port, connect
+from etabus_hil._protocol import Deframer, frame
 from rigs import assert_same, eventful, relayed, running_model, scripted
 from synthetic import make_bus, run
 
@@ -73,7 +73,7 @@ def test_a_port_that_another_program_reads_is_busy_and_not_unplugged(monkeypatch
             other.read(4096)
             return os.read(descriptor, size)
 
-        monkeypatch.setattr(_line, "os", SimpleNamespace(read=outrun, write=os.write))
+        monkeypatch.setattr(_serial_port, "os", SimpleNamespace(read=outrun, write=os.write))
         kind, message = failure(port)
     assert (kind, "another program is reading" in message) == ("busy", True)
 

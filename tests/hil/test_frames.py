@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 import golden
 from etabus.common import Branch, Bus, Device, Element, Machine, Samples, Status
 from etabus.core import Estimator
-from etabus_hil._faults import Faults
-from etabus_hil._frames import Deframer, frame
+from etabus_hil._exchange import FaultInjector
+from etabus_hil._protocol import Deframer, frame
 from rigs import scripted
 
 
@@ -72,10 +72,10 @@ def test_messages_are_found_after_any_noise_however_the_stream_is_cut(noise, mes
 
 
 def test_faults_come_at_their_rate_and_in_three_kinds():
-    faults = Faults(0.01, "seed")
+    faults = FaultInjector(0.01, "seed")
     results = [faults.spoil(b"\x55") for _ in range(100_000)]
     dropped, inserted = (sum(len(result) == size for result in results) for size in (0, 2))
     flipped = sum(len(result) == 1 and result != b"\x55" for result in results)
     assert [dropped, flipped, inserted] == pytest.approx([333] * 3, rel=0.2)
     assert dropped + flipped + inserted == faults.count
-    assert Faults(0.01, "seed").spoil(b"\x55" * 100_000) == b"".join(results)
+    assert FaultInjector(0.01, "seed").spoil(b"\x55" * 100_000) == b"".join(results)

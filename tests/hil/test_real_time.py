@@ -3,7 +3,7 @@
 import time
 
 from etabus.core import Estimator, Link
-from etabus_hil import _pacer
+from etabus_hil import _device
 from synthetic import clock, make_bus, make_record, turning
 
 
@@ -18,8 +18,8 @@ class Clock:
 
 
 def test_the_schedule_neither_drifts_nor_waits_for_a_stall(monkeypatch):
-    monkeypatch.setattr(_pacer, "time", fake := Clock())
-    pacer, starts = _pacer.Pacer(), []
+    monkeypatch.setattr(_device, "time", fake := Clock())
+    pacer, starts = _device.Pacer(), []
     pacer.restart(8)
     for sixteenths in (1, 1, 5, 1, 1, 1, 1):
         pacer.wait()

@@ -11,13 +11,13 @@ import sys
 
 import serial
 
-from ._errors import DeviceError
+from ._link import DeviceError
 
 _POLL_S = 0.005
 _WINDOWS_ERROR = re.compile(r"Error\((\d+), .*, None, \d+\)$")  # there, pyserial keeps only the text of the cause
 
 
-class Line:
+class SerialPort:
     """Opens a device path or a pyserial URL, for this process alone. A write may block for `timeout_s`."""
 
     def __init__(self, name: str, baud: int, timeout_s: float) -> None:

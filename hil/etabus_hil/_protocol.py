@@ -1,13 +1,16 @@
-"""The bodies of the messages, as docs/protocol.md specifies them."""
+"""The wire protocol of docs/protocol.md: the bodies of its messages, and their framing on a byte stream."""
 
 from __future__ import annotations
 
 import struct
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ._errors import DeviceError
+from cobs import cobs
+
+from ._link import DeviceError
 
 VERSION = 1
 HEADER_SIZE = 2
@@ -21,6 +24,12 @@ _CUSTOM = 11
 _NUMERICS = ("float", "fixed")  # by their number, which is also their capability's bit
 _CAN_UNCERTAINTY = 4
 _NO_SESSION, _SEQUENCE, _TYPE, _MALFORMED, _NOT_CONFIGURED, _SECTION, _CONFIGURATION = range(1, 8)
+
+OVERHEAD = 9  # bytes that a short frame adds to a body: the header, the CRC, COBS and two zeros
+
+_SHORTEST = 6
+_LONGEST = 2**17
+_RESIDUE = 0x2144DF1C  # the CRC of any message that is followed by its own
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,9 +136,9 @@ def read_identity(body: bytes) -> Identity:
         )
     fixed = "<5xIH3BI"
     capabilities, message, neighbors, currents, branches, timer_hz = unpack(fixed, body)
-    board, rest = _text(body[struct.calcsize(fixed) :])
-    build, rest = _text(rest)
-    release, rest = _text(rest) if rest else ("0.1.0", b"")
+    board, rest = _read_string(body[struct.calcsize(fixed) :])
+    build, rest = _read_string(rest)
+    release, rest = _read_string(rest) if rest else ("0.1.0", b"")
     return Identity(
         capabilities=capabilities,
         most_message=message,
@@ -156,7 +165,7 @@ def read_refusal(body: bytes) -> DeviceError:
     if code == _SECTION:
         return DeviceError(f"the firmware does not know section {detail} of the configuration; update it", "refused")
     if code == _CONFIGURATION:
-        cause = _text(body[2:])[0] or f"error {detail}"
+        cause = _read_string(body[2:])[0] or f"error {detail}"
         return DeviceError(f"the device refused the configuration: {cause}", "refused")
     causes = {_TYPE: "it does not know it", _MALFORMED: "it is malformed", _NOT_CONFIGURED: "nothing is configured"}
     return DeviceError(f"the device refused a request: {causes.get(code, f'cause {code}')}")
@@ -170,7 +179,33 @@ def unpack(layout: str, body: bytes) -> tuple[Any, ...]:
         raise DeviceError("a reply of the device is too short") from None
 
 
-def _text(body: bytes) -> tuple[str, bytes]:
+def _read_string(body: bytes) -> tuple[str, bytes]:
     (size,) = unpack("<B", body)
     (text,) = unpack(f"<x{size}s", body)
     return "".join(chr(code) if 32 <= code < 127 else "?" for code in text), body[1 + size :]
+
+
+def frame(message: bytes) -> bytes:
+    """A zero, then the message and its CRC-32 in COBS, then a zero."""
+    return b"\0%b\0" % cobs.encode(message + zlib.crc32(message).to_bytes(4, "little"))
+
+
+class Deframer:
+    """Finds the frames in a stream, however it is cut up."""
+
+    def __init__(self) -> None:
+        self._rest = b""
+
+    def feed(self, data: bytes) -> list[bytes | None]:
+        """The message of each frame that ends in `data`; None for a damaged one."""
+        *whole, rest = (self._rest + data).split(b"\0")
+        self._rest = rest[:_LONGEST]
+        return [_decode_frame(encoded) for encoded in whole if encoded]
+
+
+def _decode_frame(encoded: bytes) -> bytes | None:
+    try:
+        checked: bytes = cobs.decode(encoded)
+    except cobs.DecodeError:
+        return None
+    return checked[:-4] if len(checked) >= _SHORTEST and zlib.crc32(checked) == _RESIDUE else None
