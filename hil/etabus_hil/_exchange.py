@@ -1,4 +1,4 @@
-"""Sends one request and gets its reply, over a line that may lose or damage either, or is made to."""
+"""Sends one request and gets its reply, resending when the line loses or damages either."""
 
 from __future__ import annotations
 

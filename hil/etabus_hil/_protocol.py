@@ -26,10 +26,9 @@ _CAN_UNCERTAINTY = 4
 _NO_SESSION, _SEQUENCE, _TYPE, _MALFORMED, _NOT_CONFIGURED, _SECTION, _CONFIGURATION = range(1, 8)
 
 OVERHEAD = 9  # bytes that a short frame adds to a body: the header, the CRC, COBS and two zeros
-
-_SHORTEST = 6
-_LONGEST = 2**17
-_RESIDUE = 0x2144DF1C  # the CRC of any message that is followed by its own
+_SHORTEST_FRAME = 6
+_LONGEST_FRAME = 2**17
+_CRC_RESIDUE = 0x2144DF1C  # the CRC of any message that is followed by its own
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -199,7 +198,7 @@ class Deframer:
     def feed(self, data: bytes) -> list[bytes | None]:
         """The message of each frame that ends in `data`; None for a damaged one."""
         *whole, rest = (self._rest + data).split(b"\0")
-        self._rest = rest[:_LONGEST]
+        self._rest = rest[:_LONGEST_FRAME]
         return [_decode_frame(encoded) for encoded in whole if encoded]
 
 
@@ -208,4 +207,4 @@ def _decode_frame(encoded: bytes) -> bytes | None:
         checked: bytes = cobs.decode(encoded)
     except cobs.DecodeError:
         return None
-    return checked[:-4] if len(checked) >= _SHORTEST and zlib.crc32(checked) == _RESIDUE else None
+    return checked[:-4] if len(checked) >= _SHORTEST_FRAME and zlib.crc32(checked) == _CRC_RESIDUE else None

@@ -1,4 +1,4 @@
-"""Giving each data frame of a stream the configuration that it was sent under."""
+"""Pairs each data frame of a stream with the configuration that it was sent under."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What all frames share: the head, the checksum, and finding them in a stream of bytes."""
+"""C37.118 framing: the common header, the CRC, and finding frames in a stream of bytes."""
 
 from __future__ import annotations
 

@@ -16,9 +16,7 @@ from etabus.common import InputError, Reals
 from ._recording import Clock, Column, Recording
 
 _SAME_ROW = 2e-3  # steps
-
 _MAX_SKEW_S = 0.1
-
 _FEWEST_A_CYCLE = 8  # with fewer, a span is not taken for a waveform
 _LOWEST, _HIGHEST = 12, 256
 _MAX_POINTS, _MOST_EMPTY = 12_000_000, 500_000

@@ -41,7 +41,7 @@ class Subscription:
         self.state = "connecting"
         self.config: Config | None = None  # the last that was in use, which outlives its connection
         self.frames = self.reconnects = 0
-        self.may_be_unsolicited = False  # to a port of ours: see `receive_unsolicited`
+        self.may_be_unsolicited = False  # its frames may also come to a port of ours: see `receive_unsolicited`
         self._loop, self._deliver, self._tell, self._observe = loop, deliver, tell, observe
         self._endpoints = self.address.resolve()
         self._socket: socket.socket | None = None

@@ -1,4 +1,4 @@
-"""The approximate relations, with every voltage 1 and then every conductance 0, and the frequency divider."""
+"""The theory's approximations for voltages of 1 pu and for lossless lines, and the frequency divider."""
 
 from __future__ import annotations
 

@@ -22,8 +22,7 @@ from scipy.sparse.linalg import splu
 from etabus.common import InputError, Phasors, Reals, suggest
 from etabus.grid import Simulation, Stretch
 
-STILL = 1e-6  # 1/s: a smaller ρ says nothing of the exponents
-
+_LEAST_RHO = 1e-6  # 1/s: a smaller ρ says nothing of the exponents
 _NO_CURRENT = 1e-6  # per unit
 
 _Equations = tuple[sparse.sparray, sparse.sparray, Phasors]
@@ -107,7 +106,7 @@ def load_exponents(
         else:
             rate = s * own[:, h] + _weighted_flows(stretch, own.conj())[:, h]
         rho, parts = own[:, h].real, np.array([s.real, s.imag])
-        known = (np.abs(rho) > STILL) & (np.abs(parts) > _NO_CURRENT)
+        known = (np.abs(rho) > _LEAST_RHO) & (np.abs(parts) > _NO_CURRENT)
         np.divide([rate.real, rate.imag], parts * rho, out=gamma[:, stretch.rows], where=known)
     return gamma[0], gamma[1]
 
