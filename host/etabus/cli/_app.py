@@ -9,7 +9,7 @@ import typer
 from typer.core import TyperGroup
 
 from . import _commands
-from ._flatten import with_groups
+from ._groups import with_groups
 from ._terminal import say
 
 # Each command is the function of its name in the module of its name.

@@ -11,7 +11,7 @@ from rich.text import Text
 from etabus.analysis import Comparison, Entry, summarize
 from etabus.report import tabulate, tabulate_elements
 
-from ._elements import described_operation
+from ._summary import described_operation
 from ._terminal import printable, say, say_json, say_table
 
 

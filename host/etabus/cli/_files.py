@@ -1,4 +1,4 @@
-"""The files that commands write."""
+"""The files that commands write, and the rows that they keep when a device fails."""
 
 from __future__ import annotations
 
@@ -7,14 +7,17 @@ import hashlib
 import itertools
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 
 import platformdirs
 
 from etabus.analysis import Case
-from etabus.common import InputError, Record, file_errors, write_files
-from etabus.records import belongs_to, format_bus, format_comtrade, format_record, format_truth
+from etabus.common import Estimates, InputError, Record, file_errors, partial_name, write_files
+from etabus.core import DeviceError, RunStopped
+from etabus.records import belongs_to, format_bus, format_comtrade, format_estimates, format_record, format_truth
+
+from ._terminal import emit
 
 _RECORD_FILES = ("record.csv", "record.cfg", "record.dat")
 
@@ -120,3 +123,36 @@ def _aside(path: Path) -> Path:
     """NAME.bak, NAME.bak2 and so on: a suffix that no build and no command picks up."""
     names = (path.with_name(f"{path.name}.bak{number if number > 1 else ''}") for number in itertools.count(1))
     return next(name for name in names if not os.path.lexists(name))
+
+
+@contextlib.contextmanager
+def keeping_rows(
+    output: Path | None,
+    inputs: Iterable[Path | None] = (),
+    *,
+    or_print: bool = False,
+    as_csv: Callable[[Estimates], str] = format_estimates,
+) -> Iterator[None]:
+    """If the device fails in mid-run, keep its rows so far: beside `output`, which stays as it was, or else printed."""
+    try:
+        yield
+    except RunStopped as error:
+        if not len(error.estimates.t) or not (output or or_print):
+            raise
+        text = as_csv(error.estimates)
+        try:
+            if output:
+                (place,) = save({_unused_name(output): text}, inputs)
+            else:
+                place = "standard output"
+                emit(text)
+        except InputError as second:
+            raise DeviceError(f"{error}; those rows are lost: {second}", error.kind) from None
+        raise DeviceError(f"{error}; those rows were written to {place}", error.kind) from None
+
+
+def _unused_name(output: Path) -> Path:
+    """A pipe or a device, which holds nothing to harm, is used as it is."""
+    if output.exists() and not output.is_file():
+        return output
+    return partial_name(output)

@@ -1,15 +1,16 @@
-"""Options that several commands take together, and what each group is turned into."""
+"""Options that several commands take together as one parameter, and what each group is turned into."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import functools
+import inspect
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 
 import typer
 
 from . import _options as options
-from ._flatten import Group
 from ._options import option
 
 if TYPE_CHECKING:
@@ -17,14 +18,36 @@ if TYPE_CHECKING:
     from etabus.core import Link
     from etabus.signals import Chain, Waveform
 
-UsualNoise = Annotated[
-    float | None,
-    option(
-        "--noise",
-        "PU",
-        "The standard deviation of each part of each phasor, by default 1e-4; or of each sample, by default 1e-3.",
-    ),
-]
+
+class Group:
+    """Each field is an option. A subclass may describe one otherwise, or leave it out with `field(init=False)`."""
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """The command as typer should see it: with the options of each `Group` in place of that parameter."""
+    own = inspect.signature(command, eval_str=True).parameters
+    groups = {
+        name: _options_of(own[name].annotation)
+        for name, each in own.items()
+        if isinstance(each.annotation, type) and issubclass(each.annotation, Group)
+    }
+
+    @functools.wraps(command)
+    def flat(**given: object) -> None:
+        for name, members in groups.items():
+            given[name] = own[name].annotation(**{each.name: given.pop(each.name) for each in members})
+        command(**given)
+
+    shown = [each.replace(kind=each.KEYWORD_ONLY) for name in own for each in groups.get(name, [own[name]])]
+    flat.__signature__ = inspect.Signature(shown)  # type: ignore[attr-defined]
+    flat.__annotations__ = {each.name: each.annotation for each in shown}
+    return flat
+
+
+@functools.cache
+def _options_of(group: type) -> list[inspect.Parameter]:
+    hints = get_type_hints(group, include_extras=True)
+    return [each.replace(annotation=hints[name]) for name, each in inspect.signature(group).parameters.items()]
 
 
 @dataclass(kw_only=True)

@@ -72,6 +72,14 @@ Rate = Annotated[float, option("--rate", "N", "Rows a second, from 10 to 10,000.
 Noise = Annotated[
     float, option("--noise", "PU", "The standard deviation of each part of each phasor, or of each sample.")
 ]
+UsualNoise = Annotated[
+    float | None,
+    option(
+        "--noise",
+        "PU",
+        "The standard deviation of each part of each phasor, by default 1e-4; or of each sample, by default 1e-3.",
+    ),
+]
 Seed = Annotated[int, option("--seed", "N", "Fixes every random draw.")]
 
 

@@ -1,8 +1,8 @@
-"""One run in a few lines."""
+"""One run in a few lines, and what its relay elements did as JSON."""
 
 from __future__ import annotations
 
-from etabus.analysis import Summary
+from etabus.analysis import Operation, Summary
 from etabus.common import SAME_TIME
 from etabus.core import BLIND_S
 
@@ -20,3 +20,16 @@ def summary_lines(summary: Summary) -> list[str]:
         lines.append(f"frequency: {summary.frequency_min_hz:.4f} to {summary.frequency_max_hz:.4f} Hz in trusted rows")
     flags = ", ".join(f"{name} {count:,}" for name, count in summary.flags.items() if count)
     return [*lines, f"rows flagged: {flags or 'none'}"]
+
+
+def described_operation(operation: Operation) -> dict[str, object]:
+    """Each spell is its start and its end, which is null if it lasts to the end of the record."""
+    return {
+        "name": operation.name,
+        "kind": operation.element.kind,
+        "tripped": bool(operation.trips),
+        "pickups": operation.pickups,
+        "trips": operation.trips,
+        "blocks": operation.blocks,
+        "alarms": operation.alarms,
+    }

@@ -83,7 +83,9 @@ def cluster(address: str) -> Iterator[Pool]:
     try:
         dask = importlib.import_module("distributed")  # by name, as it is optional and has few types
     except ImportError:
-        raise InputError("a scheduler needs dask.distributed: pip install 'etabus[cluster]'") from None
+        raise InputError(
+            "a scheduler needs dask.distributed: in etabus's folder, run pip install '.[cluster]'"
+        ) from None
     with _quiet("distributed"):
         try:
             if not address.strip():  # Dask would choose one

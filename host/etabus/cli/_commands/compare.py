@@ -46,7 +46,7 @@ def compare(
     ] = None,
     at: options.At = None,
     rate: options.Rate = options.RATE,
-    noise: groups.UsualNoise = None,
+    noise: options.UsualNoise = None,
     seed: options.Seed = 0,
     flaws: groups.Flaws,
     sampling: groups.Sampling,
@@ -74,8 +74,7 @@ def compare(
         from etabus.report import render_html
 
         from .._comparison import show
-        from .._files import save, truth_beside
-        from .._rescue import keeping_rows
+        from .._files import keeping_rows, save, truth_beside
 
         pmu_class = pmu_class and pmu_class.upper()
         setup, link = choice.setup(), serial.link()

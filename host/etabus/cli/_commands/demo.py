@@ -28,7 +28,8 @@ def demo(
     """Simulate a fault, and compare η with PLLs on it.
 
     Feeds the C core one frame at a time from the WSCC 9-bus grid. Writes report.html, and beside it the record and
-    the estimates, to try the other commands on. vt-lost.html is the same fault with the bus's own VT lost for 2 s.
+    the estimates, to try the other commands on. vt-lost.html is the same fault with the bus's own VT lost for 2 s,
+    and is always run in process.
 
     \b
     Examples:
@@ -42,15 +43,15 @@ def demo(
         from etabus.signals import Chain
 
         from .._comparison import show
-        from .._files import case_files, save_editable
-        from .._rescue import keeping_rows
+        from .._files import case_files, keeping_rows, save_editable
 
         link = serial.link()
         case = simulate_case(_SCENARIO, Chain(noise=options.NOISE), rate=options.RATE)
         setup = choice.setup()
         with keeping_rows(output / "estimates.csv"):
             comparison = compare(case, setup, lockstep=True, link=link, progress=advance)
-        vt_lost = compare(simulate_case(_SCENARIO, Chain(noise=options.NOISE, vt_loss=_VT_LOST_S), rate=options.RATE))
+        without_vt = simulate_case(_SCENARIO, Chain(noise=options.NOISE, vt_loss=_VT_LOST_S), rate=options.RATE)
+        vt_lost = compare(without_vt, replace(setup, target="native"))
         comparison = replace(comparison, notes=(*comparison.notes, _vt_lost_note(vt_lost)))
         files, kept = save_editable(
             output,

@@ -55,10 +55,8 @@ def estimate(
     from etabus.core import find_method
     from etabus.records import format_estimates
 
-    from .._elements import described_operation
-    from .._files import save
-    from .._rescue import keeping_rows
-    from .._summary import summary_lines
+    from .._files import keeping_rows, save
+    from .._summary import described_operation, summary_lines
 
     link = serial.link()
     if output is not None and prints_to(output, "-o", as_json):

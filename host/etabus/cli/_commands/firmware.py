@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import dataclasses
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .. import _options as options
-from .._terminal import say, say_json, working
+from .._terminal import remark, say, say_json, working
 
 if TYPE_CHECKING:
-    from etabus_hil import Board, CustomFile
+    from etabus.contact import Contact
+    from etabus_hil import Board, CustomFile, Link
 
 
 def firmware(
@@ -56,12 +59,10 @@ def firmware(
     except ValueError as error:
         raise InputError(str(error)) from None
     if check is not None:
-        from .._contact import report_contact
-
         options.refuse(
             context, ("output", "target", "port", "cpu", "method"), "is for building, and does not go with --check"
         )
-        raise typer.Exit(0 if report_contact(check, link, as_json=as_json) else 1)
+        raise typer.Exit(0 if _check(check, link, as_json=as_json) else 1)
     options.refuse(context, ["timeout"], "needs --check")
     boards = _built_in(target) if port is None and cpu is None else _own(port, cpu, target)
     with working("Building the firmware"):
@@ -122,3 +123,53 @@ def _own(port: Path | None, cpu: str | None, targets: list[str] | None) -> dict[
     if not (port / "memory.ld").is_file() or not any(port.glob("*.c")):
         raise InputError(f"{port}: a port is a folder with memory.ld and at least one .c file")
     return {port.resolve().name: Board(port=port, cpu=cpu)}
+
+
+def _check(target: str, link: Link, *, as_json: bool) -> bool:
+    """Whether the device answers with the same bits as this machine."""
+    from etabus.common import InputError
+    from etabus.contact import check_device, likely_causes
+    from etabus.core import DeviceError, check_target
+
+    if target == "native":
+        raise InputError("--check takes a serial port, or a target that has one, such as 'model'")
+    check_target(target, link)
+    try:
+        with working(f"Checking {target}"):
+            contact = check_device(target, link)
+    except DeviceError as error:
+        with working("Looking for the cause"):
+            causes = likely_causes(target, link, error)
+        remark(f"etabus: {error}", *["Likely causes:"] * bool(causes), *(f"- {cause}" for cause in causes))
+        if as_json:
+            say_json({"port": target, "answered": False, "passed": False, "error": str(error), "causes": causes})
+        return False
+    if as_json:
+        say_json({"port": target, "answered": True, "passed": not contact.problem, **dataclasses.asdict(contact)})
+    else:
+        say(f"{target}: the device answers", *_contact_lines(contact))
+    if contact.problem:
+        remedy = (
+            "its sources are ours, so check its compiler's flags (-ffp-contract=off, and no fast math)"
+            if contact.same_build
+            else "flash an image from this installation's 'etabus firmware'"
+        )
+        remark(f"etabus: {target}: its fixed point does not match this machine's; {remedy}")
+    return not contact.problem
+
+
+def _contact_lines(contact: Contact) -> Iterator[str]:
+    device = contact.identity
+    sources = "this installation's sources" if contact.same_build else "not known to be this installation's sources"
+    yield f"firmware: release {device.release} on {device.board}, build {device.build} ({sources})"
+    channels = f", {device.most_channels} three-phase inputs" if device.most_channels else ""
+    yield (
+        f"limits: {device.most_neighbors} neighbors, {device.most_branches} branches, "
+        f"{device.most_currents} currents{channels}, messages of {device.most_message} bytes"
+    )
+    yield f"fixed point: {contact.problem or f'the same bits as here, in {contact.steps} steps on phasors and samples'}"
+    if median_ms := contact.round_trip_median_ms:
+        yield (
+            f"round trip: {median_ms:.3g} ms, at most {contact.round_trip_max_ms:.3g}, "
+            f"so {1e3 / median_ms:,.0f} steps a second with {contact.neighbors} neighbors; {contact.resends} resent"
+        )

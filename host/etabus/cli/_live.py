@@ -1,4 +1,4 @@
-"""Putting a live run together, and telling how it went."""
+"""What `etabus stream` does once its options are checked: put a live run together, and tell how it went."""
 
 from __future__ import annotations
 
@@ -6,26 +6,123 @@ import contextlib
 import dataclasses
 import functools
 import math
+import os
+import signal
+import sys
+import threading
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from etabus.analysis import Summary, link_notes
+from etabus.analysis import Setup, Summary, link_notes
 from etabus.common import Bus, InputError
-from etabus.core import DeviceError, Estimator
+from etabus.core import DeviceError, Estimator, Link, find_method
 from etabus.records import format_bus, load_bus
 from etabus.signals import Chain
-from etabus.stream import Address, Batch, CaptureLog, CsvLog, LiveRun, Loop, Player, Publisher
+from etabus.stream import Address, Batch, CaptureLog, CsvLog, LiveRun, Loop, Player, Publisher, readout
 
-from .._files import save_editable
-from .._options import RATE
-from .._summary import summary_lines
-from .._terminal import emit, remark, say, say_json, working
-from ._console import Voice, showing, stopped_by_signals
-from ._job import Job, prints_rows
+from ._files import save_editable
+from ._options import RATE
+from ._summary import summary_lines
+from ._terminal import emit, is_stdout, printable, prints_to, remark, say, say_json, working
 
+_NOTES_KEPT = 100
 _TAIL_S = 0.1  # for the last played frames to arrive
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Play:
+    """With a `bus_file` to write, nothing but playing is done."""
+
+    scenario: str
+    address: str
+    at: int | None
+    rate: float
+    noise: float
+    seed: int
+    bus_file: Path | None
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Job:
+    source: Path | Play
+    setup: Setup
+    link: Link
+    output: Path | None
+    capture: Path | None
+    duration_s: float | None
+    wait_s: float | None
+    listen: str | None
+    serve: str | None
+    station: str
+    id: int
+    readout: bool | None
+    as_json: bool
+
+
+def _prints_rows(job: Job) -> bool:
+    """Whether the CSV goes to standard output. No output may be an input, or the other output."""
+    source = job.source if isinstance(job.source, Path) else Path(job.source.scenario)
+    method = find_method(job.setup.method).path
+    places = [(path, os.path.realpath(path)) for path in (source, method, job.output, job.capture) if path]
+    for number, (path, real) in enumerate(places):
+        if real != os.devnull and real in [earlier for _, earlier in places[:number]]:
+            raise InputError(f"{path}: is already an input or an output of this command; choose another")
+    if job.capture and is_stdout(job.capture):
+        raise InputError("--capture needs a file")
+    if job.output is None:
+        return not job.as_json and sys.stdout is not None and not sys.stdout.isatty()
+    return prints_to(job.output, "-o", job.as_json)
+
+
+class _Remarks:
+    """Remarks for standard error, or for above the readout while that is shown. The latest are kept."""
+
+    def __init__(self) -> None:
+        self.notes: deque[str] = deque(maxlen=_NOTES_KEPT)
+        self.show: Callable[[str], None] = remark
+
+    def __call__(self, line: str) -> None:
+        self.notes.append(line)
+        self.show(line)
+
+    def opened(self, what: str, address: Address) -> None:
+        exposed = "" if address.is_loopback else "; anyone who can reach it can use it, as there is no authentication"
+        self(f"{what} {address}{exposed}")
+
+
+@contextlib.contextmanager
+def _stopped_by_signals(loop: Loop) -> Iterator[None]:
+    """Ctrl-C is how a live run ends, so it ends well. A second one does not wait for that."""
+
+    def stop(*_: object) -> None:
+        if loop.stopping:
+            raise KeyboardInterrupt
+        loop.stopping = True
+
+    with contextlib.ExitStack() as undo:
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                undo.callback(signal.signal, number, signal.signal(number, stop))
+        yield
+
+
+@contextlib.contextmanager
+def _showing_readout(run: LiveRun, remarks: _Remarks, shown: bool | None, printed: bool) -> Iterator[None]:
+    """The readout, on standard error. By default it is shown on a terminal, unless the rows are printed there."""
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    console = Console(stderr=True, force_terminal=shown or None)
+    if not (console.is_terminal and not (printed and sys.stdout.isatty()) if shown is None else shown):
+        yield
+        return
+    with Live(console=console, get_renderable=lambda: readout(run), transient=True, redirect_stdout=False):
+        remarks.show = lambda line: console.print(Text(printable(line)))
+        yield
 
 
 def run_job(job: Job) -> None:
@@ -53,13 +150,13 @@ def run_job(job: Job) -> None:
 
 
 def _only_play(job: Job, loop: Loop, player: Player, files: list[str], kept: list[str]) -> None:
-    voice = Voice()
+    remarks = _Remarks()
     for note in kept:
-        voice(note)
-    with stopped_by_signals(loop):
+        remarks(note)
+    with _stopped_by_signals(loop):
         for number, pmu in player.pmus.items():
-            voice.opened(f"BUS{number} has id {pmu.id} at", Address.parse(pmu.address))
-        voice(f"playing until stopped; subscribe with: etabus stream {files[0]}")
+            remarks.opened(f"BUS{number} has id {pmu.id} at", Address.parse(pmu.address))
+        remarks(f"playing until stopped; subscribe with: etabus stream {files[0]}")
         loop.run([player.advance], seconds=job.duration_s or math.inf)
     if job.as_json:
         pmus = [{"station": f"BUS{number}", **dataclasses.asdict(pmu)} for number, pmu in player.pmus.items()]
@@ -70,8 +167,8 @@ def _only_play(job: Job, loop: Loop, player: Player, files: list[str], kept: lis
 
 def _estimate(job: Job, loop: Loop, name: str, bus: Bus, player: Player | None) -> None:
     bus = bus if job.wait_s is None else replace(bus, wait_s=job.wait_s)
-    printed = prints_rows(job)
-    voice = Voice()
+    printed = _prints_rows(job)
+    remarks = _Remarks()
     logs: list[CsvLog | CaptureLog] = []
     with _closing(logs) as files, contextlib.ExitStack() as cleanup:
         sinks: list[Callable[[Batch], None]] = []
@@ -84,17 +181,17 @@ def _estimate(job: Job, loop: Loop, name: str, bus: Bus, player: Player | None) 
         if capture := CaptureLog(job.capture) if job.capture else None:
             logs.append(capture)
         with _blaming(name):
-            run = LiveRun(loop, bus, _estimator_maker(job, bus), sinks, voice, capture)
+            run = LiveRun(loop, bus, _estimator_maker(job, bus), sinks, remarks, capture)
         cleanup.callback(run.close)
-        cleanup.enter_context(stopped_by_signals(loop))
+        cleanup.enter_context(_stopped_by_signals(loop))
         if job.listen is not None:
             if (address := Address.parse(job.listen, "udp")).protocol != "udp":
                 raise InputError(f"--listen takes a UDP address, not {address}; to be a PMU, use --serve")
-            voice.opened("taking frames at", run.listen(address))
+            remarks.opened("taking frames at", run.listen(address))
         if publisher:
-            voice.opened(f"serving '{job.station}' with id {job.id} at", publisher.server.address)
+            remarks.opened(f"serving '{job.station}' with id {job.id} at", publisher.server.address)
         tasks = [run.advance, *(log.advance for log in logs), *([player.advance] if player else [])]
-        with showing(run, voice, job.readout, printed), _blaming(name, *(log.path for log in logs)):
+        with _showing_readout(run, remarks, job.readout, printed), _blaming(name, *(log.path for log in logs)):
             loop.run(tasks, lambda: bool(player and player.done), job.duration_s or math.inf)
             if player and player.done:
                 loop.run(tasks, seconds=_TAIL_S)
@@ -112,7 +209,7 @@ def _estimate(job: Job, loop: Loop, name: str, bus: Bus, player: Player | None) 
             **summary,
             "served": served,
         }
-        say_json({**facts, "link": link and dataclasses.asdict(link), "notes": list(voice.notes), "files": files})
+        say_json({**facts, "link": link and dataclasses.asdict(link), "notes": list(remarks.notes), "files": files})
     else:
         lines = [
             *_summary_lines(name, summary),
