@@ -35,6 +35,7 @@ IN_A_SWING = {
 }
 BUS = Bus(nominal_hz=50, voltage="V")
 SAMPLE_NOISE = 1e-3  # the commands' default
+ARC_NOISE = 0.02
 SEEDS = 100
 
 Voltage = Callable[[Reals], Phasors]
@@ -92,6 +93,15 @@ def swing_table() -> str:
     return manual.table(["", "RMS error at `t`, mHz", "At `t_stamp`, mHz", "False spike, mHz"], rows)
 
 
+def arcing(seed: int) -> Voltage:
+    """A sag to half for 0.2 s, in which the voltage is noisy."""
+    noise = np.random.RandomState(seed)
+    at = INSTANTS[seed]
+    return lambda t: np.where(
+        (t > at) & (t < at + 0.2), 0.5 + ARC_NOISE * noise.standard_normal(2 * len(t)).view(complex), 1
+    )
+
+
 def worst_trusted_mhz(signals: Iterator[tuple[Voltage, list[float]]]) -> str:
     """Of η in class P, on voltages whose fundamental stays at the nominal frequency. Each comes with its events."""
     waveforms = [Waveform(samples_a_cycle=count, unbalance=0.02, harmonics={5: 0.01}) for count in (12, 31, 128)]
@@ -107,11 +117,13 @@ def weaknesses() -> str:
     trains = ([*np.arange(at, 1.8, gap_s)] for gap_s in (0.02, 0.03, 0.04) for at in INSTANTS)
     recurring = ((jumps(0, 1, degrees, *times), times) for times in trains for degrees in (1, 5, 17))
     tones = ((tone(hz, at), [at]) for hz in (-25, -15, -10, 10, 15, 25) for at in INSTANTS)
+    arcs = ((arcing(seed), [at, at + 0.2]) for seed, at in enumerate(INSTANTS))
     small = ((jumps(0, 1, degrees, at), [at]) for degrees in np.linspace(-1, 1, 21) for at in INSTANTS)
     return manual.table(
         ["Signal", "Worst trusted error, mHz"],
         [
             ["Jumps of 1° to 17° back and forth, every 20 to 40 ms", worst_trusted_mhz(recurring)],
+            ["An arcing fault: a sag to 0.5 pu, with 0.02 pu of noise", worst_trusted_mhz(arcs)],
             ["A tone of 10 % sets in, 10 to 25 Hz from the fundamental", worst_trusted_mhz(tones)],
             ["One jump of up to 1°", worst_trusted_mhz(small)],
         ],

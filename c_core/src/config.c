@@ -51,7 +51,8 @@ const char *etabus_error_text(etabus_error error)
     case ETABUS_ERROR_SENSORS:
         return "this needs the method eta, and a current that is measured or else branches of up to 1e5 pu in all";
     case ETABUS_ERROR_DEVICE:
-        return "a device needs a known kind, exponents from -20 to 20, and unmetered branches that share one current";
+        return "a device needs the eta method, a known kind, exponents from -20 to 20, and unmetered branches that "
+               "share one current";
     case ETABUS_ERROR_MACHINE:
         return "a machine needs a method that is no PLL, and an impedance with x above 0 and no part past 100 pu";
     case ETABUS_ERROR_DELAY:

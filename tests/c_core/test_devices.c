@@ -49,6 +49,12 @@ static void test_setup(void)
     NAME(machine_coefficients) machine;
     CHECK(NAME(exponents_design)(&exponents, &config, (etabus_sensors){UINT32_MAX, 0}) == ETABUS_ERROR_SENSORS);
     CHECK(NAME(machine_design)(&machine, &config, first, (etabus_complex_f32){1, 0}) == ETABUS_ERROR_MACHINE);
+    config.method = ETABUS_METHOD_LOCAL;
+    CHECK(NAME(machine_design)(&machine, &config, first, (etabus_complex_f32){0, 1}) == ETABUS_OK);
+    CHECK(machine.outflow.count == 1);
+    config.branches = NULL;
+    CHECK(NAME(machine_design)(&machine, &config, first, (etabus_complex_f32){0, 1}) == ETABUS_ERROR_NULL);
+    config.method = ETABUS_METHOD_ETA;
     config.branch_count = 0;
     CHECK(NAME(exponents_design)(&exponents, &config, (etabus_sensors){0, 0}) == ETABUS_ERROR_SENSORS);
     config.method = ETABUS_METHOD_SRF_PLL;

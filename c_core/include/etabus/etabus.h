@@ -17,7 +17,7 @@ extern "C" {
 #endif
 
 /* Status flags. With any of these four, the values are held or not yet good: */
-#define ETABUS_SETTLING    0x01U /* acquiring: at the start, after a gap or after an event */
+#define ETABUS_SETTLING    0x01U /* at the start, after a gap or an event, in heavy noise, or in an undecided vote */
 #define ETABUS_JUMP        0x02U /* a discontinuity is passing */
 #define ETABUS_LOW_VOLTAGE 0x04U /* under 0.09 pu */
 #define ETABUS_SATURATED   0x08U /* the result is out of range, or an input is and nothing can stand in for it */

@@ -18,12 +18,16 @@ etabus_error NAME(machine_design)(NAME(machine_coefficients) * coefficients, con
         return ETABUS_ERROR_MACHINE;
 
     etabus_config own = *config;
-    if (sensors.in) { /* the machine as a bus by itself, out of which its current flows */
+    own.method =
+        ETABUS_METHOD_ETA; /* the branches carry the machine's current, whether or not the estimator reads them */
+    if (sensors.in) {      /* the machine as a bus by itself, out of which its current flows */
         own.branch_count = 0;
         sensors = (etabus_sensors){sensors.in, 0};
     }
     NAME(outflow_gains) outflow = {.count = 0};
-    error = outflow_design(&outflow, &own, sensors);
+    error = check_indexes(&own);
+    if (error == ETABUS_OK)
+        error = outflow_design(&outflow, &own, sensors);
     if (error != ETABUS_OK)
         return error;
 

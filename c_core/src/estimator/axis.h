@@ -57,6 +57,14 @@ static INLINE num scatter_of(const NAME(tracker_gains) * gains, num noise, num u
     return capped(product(noise, share(gains->scatter_gain, shape)), LOG + COARSE - SPEED, SCATTER_BITS);
 }
 
+/* Whether the recent innovations, taken as noise, scatter the speed too far. They show a burst of noise before it has
+ * been learnt, and the lag of a filter that one has left narrow. */
+static INLINE bool is_unsettled(const NAME(axis) * self, const NAME(tracker_gains) * gains)
+{
+    const num noise = least(self->motion, self->noise.learnt * (num)UNSETTLED_NOISE);
+    return scatter_of(gains, noise, self->bandwidth) > K(UNSETTLED_RAD_S, SPEED);
+}
+
 /* Start again from a first difference, at the widest bandwidth. */
 static INLINE void axis_anchor(NAME(axis) * self, const NAME(coefficients) * gains, num step, num noise)
 {

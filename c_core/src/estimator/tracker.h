@@ -105,22 +105,24 @@ static INLINE outcome follow(NAME(tracker_state) * self, const NAME(coefficients
     self->gap = 0;
     self->noise = taken->noise;
 
+    num noise[AXES];
     for (int k = 0; k < AXES; k++) {
         NAME(axis) *const axis = &self->axis[k];
-        const num noise = most(share(taken->quiet, gains->tracker.least_share), axis->noise.learnt);
+        noise[k] = most(share(taken->quiet, gains->tracker.least_share), axis->noise.learnt);
         axis->residual = part_of(innovation, k);
         if (ruled >= FOLLOW) {
             axis->motion += share(magnitude(part_of(diluted, k)) - axis->motion, motion_gain);
-            axis_correct(axis, gains, part_of(diluted, k), noise, gains->tracker.most_scatter[k]);
+            axis_correct(axis, gains, part_of(diluted, k), noise[k], gains->tracker.most_scatter[k]);
         } else if (ruled == ANCHOR) {
-            axis_anchor(axis, gains, part_of(taken->step, k), noise);
+            axis_anchor(axis, gains, part_of(taken->step, k), noise[k]);
         }
         noise_add(&axis->noise, part_of(taken->step, k));
-        if (self->stride == 0)
-            noise_learn(&axis->noise, gains->tracker.noise_gain, noise, clean);
     }
-    const bool trusted =
-        self->gate.state == TRACKING && gap <= 1 && self->axis[OMEGA].scatter < gains->tracker.trusted_scatter;
+    const bool unsettled = is_unsettled(&self->axis[OMEGA], &gains->tracker);
+    for (int k = 0; k < AXES && self->stride == 0; k++)
+        noise_learn(&self->axis[k].noise, gains->tracker.noise_gain, noise[k], clean, unsettled);
+    const bool trusted = self->gate.state == TRACKING && gap <= 1 && !unsettled &&
+                         self->axis[OMEGA].scatter < gains->tracker.trusted_scatter;
     return (outcome){ruled, ruled == COAST ? ETABUS_JUMP : trusted ? 0 : ETABUS_SETTLING};
 }
 

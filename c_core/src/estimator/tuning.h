@@ -22,11 +22,12 @@
 #define LATEST_S     0.25  /* s: how long late or slow neighbors may take to show an event */
 
 /* The noise */
-#define NOISE_SLOW 0.016 /* a sample: learns the noise to about a tenth */
-#define NOISE_FAST 0.125 /* a sample: follows a tenfold rise in five samples */
-#define MOST_SCORE 8.0   /* times the noise: anything larger counts as this, in the noise and in the bias */
-#define STRIDE_S   0.017 /* s: the most between samples, or a swing of 5 Hz would pass for noise */
-#define LARGE_JUMP 0.01  /* rad: ten times the noise of a poor PMU, so never to be learnt as noise */
+#define NOISE_SLOW  0.016 /* a sample: learns the noise to about a tenth */
+#define NOISE_FAST  0.125 /* a sample: follows a tenfold rise in five samples */
+#define NOISE_QUICK 0.3   /* a sample, while unsettled: the noise has set in or ended, and is not yet known */
+#define MOST_SCORE  8.0   /* times the noise: anything larger counts as this, in the noise and in the bias */
+#define STRIDE_S    0.017 /* s: the most between samples, or a swing of 5 Hz would pass for noise */
+#define LARGE_JUMP  0.01  /* rad: ten times the noise of a poor PMU, so never to be learnt as noise */
 
 /* The bandwidth, as a fraction of the rate unless a unit is given */
 #define NARROWEST_RAD_S 9.5   /* rad/s at noise 1e-4 and 240 steps/s: follows the slow swings of a large grid */
@@ -41,12 +42,14 @@
 #define ACCEL_KEPT      0.5   /* of the acceleration across a jump, which may or may not end a ramp */
 
 /* The gate and the hold */
-#define GATE        5.0   /* times the noise: with the motion that noise itself makes, over 6 standard deviations */
-#define GATE_MOTION 2.0   /* times the mean innovation: more than the crest factor of a swing */
-#define CALM_ACCEL  2.5   /* rad/s^2 that never trip the gate: the start of a ramp of 0.4 Hz/s */
-#define EVENT_ACCEL 160.0 /* rad/s^2 that do not trip it while settling: 25 Hz/s */
-#define FLICKER     0.03  /* of the magnitude, likewise: the innovation of 8 % of flicker at 15 Hz */
-#define SETTLE_S    0.025 /* s of steps inside the gate before a new start is trusted: the worst of a ring-down */
+#define GATE            5.0   /* times the noise: with the motion that noise itself makes, over 6 standard deviations */
+#define GATE_MOTION     2.0   /* times the mean innovation: more than the crest factor of a swing */
+#define CALM_ACCEL      2.5   /* rad/s^2 that never trip the gate: the start of a ramp of 0.4 Hz/s */
+#define EVENT_ACCEL     160.0 /* rad/s^2 that do not trip it while settling: 25 Hz/s */
+#define FLICKER         0.03  /* of the magnitude, likewise: the innovation of 8 % of flicker at 15 Hz */
+#define SETTLE_S        0.025 /* s of steps inside the gate before a new start is trusted: the worst of a ring-down */
+#define UNSETTLED_RAD_S 0.15  /* rad/s, or 24 mHz: the most that the recent innovations may scatter a trusted omega */
+#define UNSETTLED_NOISE 16.0  /* times the noise: innovations count up to this, so a swing on a quiet bus is trusted */
 
 /* The report */
 #define DEAD_BAND       3.0  /* times the scatter: the output follows only what noise cannot have made... */
