@@ -58,10 +58,10 @@ static INLINE num scatter_of(const NAME(tracker_gains) * gains, num noise, num u
 }
 
 /* Whether the recent innovations, taken as noise, scatter the speed too far. They show a burst of noise before it has
- * been learnt, and the lag of a filter that one has left narrow. */
+ * been learnt, and the lag of a filter that one has left narrow. They are capped, so a swing on a quiet bus passes. */
 static INLINE bool is_unsettled(const NAME(axis) * self, const NAME(tracker_gains) * gains)
 {
-    const num noise = least(self->motion, self->noise.learnt * (num)UNSETTLED_NOISE);
+    const num noise = least(self->motion, self->noise.learnt * (num)MOST_SCORE);
     return scatter_of(gains, noise, self->bandwidth) > K(UNSETTLED_RAD_S, SPEED);
 }
 

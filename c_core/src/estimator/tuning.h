@@ -49,7 +49,6 @@
 #define FLICKER         0.03  /* of the magnitude, likewise: the innovation of 8 % of flicker at 15 Hz */
 #define SETTLE_S        0.025 /* s of steps inside the gate before a new start is trusted: the worst of a ring-down */
 #define UNSETTLED_RAD_S 0.15  /* rad/s, or 24 mHz: the most that the recent innovations may scatter a trusted omega */
-#define UNSETTLED_NOISE 16.0  /* times the noise: innovations count up to this, so a swing on a quiet bus is trusted */
 
 /* The report */
 #define DEAD_BAND       3.0  /* times the scatter: the output follows only what noise cannot have made... */
