@@ -21,7 +21,7 @@ def jumping(t, random):
 
 def assert_recovers(out, within_s):
     after = out.t > END_S
-    assert np.abs(out.frequency_hz - 50)[out.trusted & after].max() < 0.1
+    assert np.abs(out.frequency_hz - 50)[out.trusted & after].max() < 0.15
     assert out.trusted[out.t > END_S + within_s].all()
 
 

@@ -17,10 +17,10 @@ etabus_error NAME(machine_design)(NAME(machine_coefficients) * coefficients, con
         !between(impedance.im, 0, (float)MOST_IMPEDANCE) || impedance.im == 0)
         return ETABUS_ERROR_MACHINE;
 
+    /* The branches carry the machine's current, whether or not the estimator's method reads them. */
     etabus_config own = *config;
-    own.method =
-        ETABUS_METHOD_ETA; /* the branches carry the machine's current, whether or not the estimator reads them */
-    if (sensors.in) {      /* the machine as a bus by itself, out of which its current flows */
+    own.method = ETABUS_METHOD_ETA;
+    if (sensors.in) { /* the machine as a bus by itself, out of which its current flows */
         own.branch_count = 0;
         sensors = (etabus_sensors){sensors.in, 0};
     }

@@ -57,12 +57,13 @@ static INLINE num scatter_of(const NAME(tracker_gains) * gains, num noise, num u
     return capped(product(noise, share(gains->scatter_gain, shape)), LOG + COARSE - SPEED, SCATTER_BITS);
 }
 
-/* Whether the recent innovations, taken as noise, scatter the speed too far. They show a burst of noise before it has
- * been learnt, and the lag of a filter that one has left narrow. They are capped, so a swing on a quiet bus passes. */
-static INLINE bool is_unsettled(const NAME(axis) * self, const NAME(tracker_gains) * gains)
+/* An error of speed leaves innovations of that error times T / 2u. Those beyond the noise so show how far the filter
+ * lags, as it does when a burst of trouble has left it narrow. They are capped, so a swing on a quiet bus passes. */
+static INLINE bool is_lagging(const NAME(axis) * self, const NAME(coefficients) * gains)
 {
-    const num noise = least(self->motion, self->noise.learnt * (num)MOST_SCORE);
-    return scatter_of(gains, noise, self->bandwidth) > K(UNSETTLED_RAD_S, SPEED);
+    const num excess = least(self->motion, self->noise.learnt * (num)MOST_SCORE) - self->noise.learnt;
+    return capped(product(share(excess, self->bandwidth), gains->rate), LOG + RATE - SPEED, SCATTER_BITS) >
+           K(MOST_LAG / 2, SPEED);
 }
 
 /* Start again from a first difference, at the widest bandwidth. */

@@ -20,15 +20,15 @@ static INLINE void noise_add(NAME(noise_state) * self, num step)
 }
 
 /* End a stride, and learn from it if it is `clean`. `noise` is what is believed now. The fast mean is rough, so it
- * counts only where it is far from the slow one. It is quicker still while the tracker is `unsettled`. */
-static INLINE void noise_learn(NAME(noise_state) * self, num gain, num noise, bool clean, bool unsettled)
+ * counts only where it is far from the slow one. It is quicker still while the tracker is `lagging`. */
+static INLINE void noise_learn(NAME(noise_state) * self, num gain, num noise, bool clean, bool lagging)
 {
     const num second = wrap(self->sum - self->first);
     const num third = bounded(second - self->second, LOG);
     if (clean) {
         const num smaller = magnitude(third) + magnitude(self->third) - magnitude(third + self->third);
         const num sample = least(share(smaller, gain), noise * (num)MOST_SCORE);
-        self->fast += share(sample - self->fast, unsettled ? K(NOISE_QUICK, UNIT) : K(NOISE_FAST, UNIT));
+        self->fast += share(sample - self->fast, lagging ? K(NOISE_QUICK, UNIT) : K(NOISE_FAST, UNIT));
         self->slow =
             least(self->slow + share(sample - self->slow, K(NOISE_SLOW, UNIT)), self->fast * (num)(MOST_SCORE / 2));
         self->learnt = least(most(self->slow, 2 * (self->fast - self->slow)), K(MOST_NOISE, LOG));

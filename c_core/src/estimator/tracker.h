@@ -118,10 +118,10 @@ static INLINE outcome follow(NAME(tracker_state) * self, const NAME(coefficients
         }
         noise_add(&axis->noise, part_of(taken->step, k));
     }
-    const bool unsettled = is_unsettled(&self->axis[OMEGA], &gains->tracker);
+    const bool lagging = is_lagging(&self->axis[OMEGA], gains);
     for (int k = 0; k < AXES && self->stride == 0; k++)
-        noise_learn(&self->axis[k].noise, gains->tracker.noise_gain, noise[k], clean, unsettled);
-    const bool trusted = self->gate.state == TRACKING && gap <= 1 && !unsettled &&
+        noise_learn(&self->axis[k].noise, gains->tracker.noise_gain, noise[k], clean, lagging);
+    const bool trusted = self->gate.state == TRACKING && gap <= 1 && !lagging &&
                          self->axis[OMEGA].scatter < gains->tracker.trusted_scatter;
     return (outcome){ruled, ruled == COAST ? ETABUS_JUMP : trusted ? 0 : ETABUS_SETTLING};
 }

@@ -24,7 +24,7 @@
 /* The noise */
 #define NOISE_SLOW  0.016 /* a sample: learns the noise to about a tenth */
 #define NOISE_FAST  0.125 /* a sample: follows a tenfold rise in five samples */
-#define NOISE_QUICK 0.3   /* a sample, while unsettled: the noise has set in or ended, and is not yet known */
+#define NOISE_QUICK 0.3   /* a sample, while the filter lags: the noise has set in or ended, and is not yet known */
 #define MOST_SCORE  8.0   /* times the noise: anything larger counts as this, in the noise and in the bias */
 #define STRIDE_S    0.017 /* s: the most between samples, or a swing of 5 Hz would pass for noise */
 #define LARGE_JUMP  0.01  /* rad: ten times the noise of a poor PMU, so never to be learnt as noise */
@@ -37,18 +37,18 @@
 #define BIAS_SPEED      0.55  /* times the bandwidth: the mean innovation spans about two time constants */
 #define BIAS_SPENT      0.8   /* the share of the bias that doubling the bandwidth takes away */
 #define MOST_SCATTER    0.06  /* rad/s, or 10 mHz: no motion widens it so far that noise scatters omega by more */
+#define MOST_LAG        0.2   /* rad/s, or 32 mHz: the most by which the innovations may show a trusted omega to lag */
 #define ACCEL_GAIN      0.7   /* times the bandwidth and the speed's gain: a little more than Butterworth's 0.5 */
 #define ACCEL_RAD_S     100.0 /* rad/s: the most bandwidth that the acceleration gets, as ROCOF is never faster */
 #define ACCEL_KEPT      0.5   /* of the acceleration across a jump, which may or may not end a ramp */
 
 /* The gate and the hold */
-#define GATE            5.0   /* times the noise: with the motion that noise itself makes, over 6 standard deviations */
-#define GATE_MOTION     2.0   /* times the mean innovation: more than the crest factor of a swing */
-#define CALM_ACCEL      2.5   /* rad/s^2 that never trip the gate: the start of a ramp of 0.4 Hz/s */
-#define EVENT_ACCEL     160.0 /* rad/s^2 that do not trip it while settling: 25 Hz/s */
-#define FLICKER         0.03  /* of the magnitude, likewise: the innovation of 8 % of flicker at 15 Hz */
-#define SETTLE_S        0.025 /* s of steps inside the gate before a new start is trusted: the worst of a ring-down */
-#define UNSETTLED_RAD_S 0.15  /* rad/s, or 24 mHz: the most that the recent innovations may scatter a trusted omega */
+#define GATE        5.0   /* times the noise: with the motion that noise itself makes, over 6 standard deviations */
+#define GATE_MOTION 2.0   /* times the mean innovation: more than the crest factor of a swing */
+#define CALM_ACCEL  2.5   /* rad/s^2 that never trip the gate: the start of a ramp of 0.4 Hz/s */
+#define EVENT_ACCEL 160.0 /* rad/s^2 that do not trip it while settling: 25 Hz/s */
+#define FLICKER     0.03  /* of the magnitude, likewise: the innovation of 8 % of flicker at 15 Hz */
+#define SETTLE_S    0.025 /* s of steps inside the gate before a new start is trusted: the worst of a ring-down */
 
 /* The report */
 #define DEAD_BAND       3.0  /* times the scatter: the output follows only what noise cannot have made... */
