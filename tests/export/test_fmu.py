@@ -153,6 +153,7 @@ def test_a_simulators_mistakes_are_refused(unit, tmp_path):
         assert instance.outputs()["t"] == 1e9
 
 
+@pytest.mark.slow
 def test_every_part_on_samples_in_fixed_point_built_from_its_sources_alone(tmp_path, monkeypatch, tool):
     """FMPy builds it as a simulator would, against the standard's own headers."""
     tool("cmake")

@@ -88,6 +88,7 @@ def test_late_neighbors_are_carried_and_checked(build):
     assert build({"etabus_bus.h": kit["etabus_bus.h"].replace("{0.05F, 0.0F}", "{0.04F, 0.0F}")}).returncode == 1
 
 
+@pytest.mark.slow
 def test_a_pll_on_a_bus_with_no_row(build):
     assert build(make_kit(Bus(nominal_hz=60, voltage="V"), 30, method="srf-pll")).returncode == 0
 

@@ -86,6 +86,7 @@ def test_a_file_that_cannot_start_is_bad_input(etabus, name, text, said):
 
 
 @pytest.mark.parametrize("etabus_target", ["qemu-m0"], indirect=True)
+@pytest.mark.slow
 def test_a_crash_on_a_board_names_the_step(etabus, faulty, etabus_target):
     done = etabus(f"estimate pmu.csv --method {faulty('c', '__builtin_trap();')} --target {etabus_target}")
     assert done.status == 1

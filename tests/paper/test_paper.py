@@ -44,10 +44,12 @@ def test_a_verdict_follows_from_the_figure(value, bounds, holds):
     assert Claim(key="k", text="", figure="", value=value, **bounds).holds is holds
 
 
+@pytest.mark.slow
 def test_which_claims_do_not_hold(paper):
     assert {name: {c["key"] for c in each["claims"] if not c["holds"]} for name, each in paper[0].items()} == REFUTED
 
 
+@pytest.mark.slow
 def test_the_page_and_the_manual_have_every_verdict(paper):
     examples, page = paper
     verdicts = [claim["holds"] for each in examples.values() for claim in each["claims"]]

@@ -63,6 +63,7 @@ def check_use(folder, lines, *flags):
         assert run(folder, f"build/by_{name}") == f"{VERSION} {10000 * major + 100 * minor + patch} 2"
 
 
+@pytest.mark.slow
 def test_fetch_content_needs_only_the_url(source, tmp_path, tool):
     author = ("-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false")
     for command in (("init", "-b", "main"), ("add", "."), (*author, "commit", "-m", "The core")):
@@ -71,6 +72,7 @@ def test_fetch_content_needs_only_the_url(source, tmp_path, tool):
     check_use(tmp_path / "user", f"include(FetchContent)\n{declared}\nFetchContent_MakeAvailable(etabus)", LIMIT)
 
 
+@pytest.mark.slow
 def test_a_subdirectory_leaves_its_parents_build_type_and_installation_alone(source, tmp_path):
     """Nor does the parent's fast math reach the core, which would refuse it."""
     check_use(user := tmp_path / "user", f"add_subdirectory({source} etabus)", LIMIT, "-DCMAKE_C_FLAGS=-ffast-math")
