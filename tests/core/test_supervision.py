@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
-from etabus.common import Branch, Record
+from etabus.analysis import simulate_case
+from etabus.common import Branch, Record, Status
+from etabus.signals import Chain
 from synthetic import LEADS, LINES, clock, during, flags, make_bus, make_record, run, turning, worst_mhz
 
 RATE = 240
@@ -94,3 +96,34 @@ def test_the_row_is_no_slower_for_having_its_strongest_branch_open(numeric):
     alone = make_bus(branches=LINES[1:2])
     errors = [worst_mhz(run(each, record, numeric=numeric), 0.9 / np.pi * np.cos(6 * T), 3) for each in (bus, alone)]
     assert errors[0] < 1.2 * errors[1]
+
+
+@pytest.mark.parametrize(("at", "rate"), [(2, 60), (8, 240)])
+def test_a_vt_that_fails_in_a_fault_is_replaced_after_the_clearing(numeric, at, rate):
+    case = simulate_case("wscc9-fault7", Chain(noise=1e-4, vt_loss=(1.05, 2)), at=at, rate=rate)
+    out = run(case.bus, case.record, numeric=numeric)
+    assert flags(out, 1.4, 2) == {"local_lost"}
+    assert worst_mhz(out, case.reference.frequency_hz - 60, 1.4, 2) < 20
+
+
+def test_a_late_neighbor_that_still_shows_its_fault_does_not_outvote_the_vt(numeric):
+    case = simulate_case("wscc9-fault7", Chain(noise=1e-4, neighbor_delay_s=0.02), at=2, rate=60)
+    assert not (run(case.bus, case.record, numeric=numeric).status & Status.LOCAL_LOST).any()
+
+
+@pytest.mark.parametrize("rate", [50, 240])
+@pytest.mark.parametrize("fault_s", [0, 0.1])
+def test_a_loaded_bus_that_is_switched_off_stays_dead(numeric, rate, fault_s):
+    bus, t = make_bus(), clock(rate, 4)
+    v, closed = turning(t, 0.1), t < 2 + fault_s
+    neighbors = {name: v * lead * np.where((t >= 2) & closed, 0.7, 1) for name, lead in LEADS.items()}
+    record = make_record(
+        bus, rate, v * np.where(t < 2, 1, 0.01), neighbors=neighbors, closed=dict.fromkeys(range(3), closed), noise=1e-4
+    )
+    record.channels["I"] *= 1.2  # as wrong line data would make it seem
+    assert flags(run(bus, record, numeric=numeric), 2) == {"low_voltage|row_mismatch"}
+
+
+def test_a_load_that_goes_off_while_the_vt_is_lost_is_not_the_bus(numeric):
+    case = simulate_case("wscc9-load5", Chain(noise=1e-4, vt_loss=(0.7, 3)), at=5)
+    assert flags(run(case.bus, case.record, numeric=numeric), 1.2, 3) == {"local_lost"}

@@ -19,6 +19,8 @@
 #define LINE_ERROR   0.25  /* of a change of flow: the mismatch that wrong line data can leave */
 #define CLEARLY      3.0   /* times: how much more one quantity must have moved than another to count as evidence */
 #define FUSE_FAILURE 0.05  /* of the voltage: a change in size that the row must share, or else the VT has failed */
+#define LEAST_LOAD   0.005 /* of the row's voltage, that a load's current makes: 0.1 pu into lines of 0.05 pu */
+#define MOST_LOAD    0.75  /* likewise: more is the current into a neighbor's fault, and then makes the row alone */
 #define LATEST_S     0.25  /* s: how long late or slow neighbors may take to show an event */
 
 /* The noise */

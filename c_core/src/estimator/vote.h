@@ -83,6 +83,16 @@ static INLINE bool has_strayed(num own, num own_then, num other, num other_then)
            magnitude(other - other_then) < share(change, K(1 / CLEARLY, UNIT));
 }
 
+/* A bus that is switched off also loses its voltage while the row's stays, but its load stops too. With the VT lost
+ * already, that is only a load going off, unless the row's voltage has come back from a fault. */
+static INLINE bool is_switched_off(const NAME(vote_state) * self, const witnesses *seen)
+{
+    const num load = span(seen->loading);
+    const bool stopped =
+        load < K(LEAST_LOAD, LOG) && self->agreed_loading > most(clearly(clearly(load)), K(LEAST_LOAD, LOG));
+    return stopped && (self->suspect != LOCAL_VOLTAGE || halved(seen->row.square) > self->agreed_row);
+}
+
 static INLINE suspect judge(const NAME(vote_state) * self, const witnesses *seen, evidence found)
 {
     const bool apart = found.serious || seen->split;
@@ -97,12 +107,14 @@ static INLINE suspect judge(const NAME(vote_state) * self, const witnesses *seen
     if (!apart)
         return found.disputed && self->suspect == LOCAL_VOLTAGE ? LOCAL_VOLTAGE : NOBODY;
 
-    /* A bus that is switched off also loses its voltage while the row's stays, but its current stops too. */
-    const bool flowing =
-        span(seen->loading) + self->usual >= share(self->agreed_loading, K(1 / (CLEARLY * CLEARLY), UNIT));
-    if (flowing && has_strayed(seen->local.square, self->agreed_local, seen->row.square, self->agreed_row))
+    if (is_switched_off(self, seen))
+        return THE_ROW;
+    /* A dead bus carries no load, which exposes a VT that has failed in the midst of an event. */
+    const bool loaded = span(seen->loading) > K(LEAST_LOAD, LOG);
+    if ((loaded && seen->sensed && seen->row.live && !seen->local.live) ||
+        has_strayed(seen->local.square, self->agreed_local, seen->row.square, self->agreed_row))
         return LOCAL_VOLTAGE;
-    if (has_strayed(seen->row.square, self->agreed_row, seen->local.square, self->agreed_local))
+    if (seen->local.live && has_strayed(seen->row.square, self->agreed_row, seen->local.square, self->agreed_local))
         return THE_ROW;
     if (self->suspect == LOCAL_VOLTAGE || self->suspect == THE_ROW)
         return (suspect)self->suspect;
@@ -132,7 +144,7 @@ static APART suspect vote(NAME(vote_state) * self, const NAME(vote_gains) * gain
             self->event = gains->latest_steps;
         if (found.serious)
             self->discord += self->discord < 2 * gains->latest_steps ? 1U : 0U;
-        else if (!found.disputed)
+        else if (!found.disputed && seen->local.live)
             self->discord -= self->discord > 0 ? 1U : 0U;
 
         const suspect blamed = judge(self, seen, found);

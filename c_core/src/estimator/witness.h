@@ -22,7 +22,7 @@ typedef struct {
     num spread;   /* GAIN: the noise of the row's voltage over that of the local one */
     cplx parting; /* LOG: the row's step less the local one, if both have one */
     cplx loading; /* LOG: i / (Y w), the share of the row's voltage that its current makes */
-    bool sensed;  /* no part of that current comes from a model, which follows the row by design */
+    bool sensed;  /* the current is evidence: it follows the row neither by a model nor by making it alone */
     bool changed; /* the row's branches are not those of its last reading */
     bool split;   /* the two are at different levels */
     uint32_t status;
@@ -48,8 +48,10 @@ static INLINE bool solve_row(witnesses *seen, const row_sum *sum)
     seen->row.voltage = cratio(sum->numerator, sum->admittance);
     const cplx loading = cratio(sum->current, sum->numerator);
     seen->loading = (cplx){lower(loading.re, UNIT - LOG), lower(loading.im, UNIT - LOG)};
-    if (span(seen->loading) >= K(1, LOG))
+    if (span(seen->loading) >= K(MOST_LOAD, LOG)) {
         seen->loading = (cplx){K(1, LOG), 0};
+        seen->sensed = false;
+    }
     return within(seen->row.voltage, K(MOST_VOLTAGE, VOLT));
 }
 
@@ -64,6 +66,7 @@ static INLINE void form_witnesses(NAME(witnesses_state) * self, const NAME(coeff
         copy(&self->voltage, &frame->voltage);
     }
 
+    seen->sensed = !frame->currents_modelled;
     row_reading row;
     read_row(&self->groups, &gains->row, frame, admitted, suspected, &row);
     seen->row.present = row.groups && solve_row(seen, &row.sum);
@@ -74,7 +77,6 @@ static INLINE void form_witnesses(NAME(witnesses_state) * self, const NAME(coeff
         self->row.memory = 0;
     if (seen->local.stepped && seen->row.stepped)
         seen->parting = cwrap(csub(seen->row.step, seen->local.step));
-    seen->sensed = !frame->currents_modelled;
     seen->changed = row.changed;
     seen->split = row.split;
     seen->status = row.status;
