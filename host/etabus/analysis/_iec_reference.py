@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from etabus.common import Bus, Estimates, InputError, Phasors, Reals, Record, Samples, Status, suggest
+from etabus.common import PHASE_ROTATIONS, Bus, Estimates, InputError, Phasors, Reals, Record, Samples, Status, suggest
 from etabus.core import ROWS_A_CYCLE
 
 REFERENCE_METHOD = "reference"
@@ -17,7 +17,7 @@ REFERENCE_METHOD = "reference"
 _LEAST_SAMPLES_A_CYCLE = 8
 _LEAST_VOLTAGE = 1e-3  # per unit: below it there is no angle to speak of
 _M_FILTERS = {50.0: (7.75, 142), 60.0: (8.19, 164)}  # Ffr in Hz, and the order at 16 samples a cycle
-_POSITIVE = np.exp(2j * np.pi / 3 * np.arange(3)) / 3
+_POSITIVE = PHASE_ROTATIONS / 3
 
 _WINDOW_CYCLES = 2
 

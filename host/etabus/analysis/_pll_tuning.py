@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from etabus.common import SAME_TIME, Bus, Estimates, InputError, Reals, Record, Status
+from etabus.common import PHASE_ROTATIONS, SAME_TIME, Bus, Estimates, InputError, Reals, Record, Status
 from etabus.core import with_decisions
 
 from ._case import Case
@@ -32,7 +32,7 @@ _REFINEMENTS = (1.3, 1.1, 1.03, 1.01)  # the ratio between neighboring tunings i
 _MOVES = 4  # in a round
 
 _LEAST_VOLTAGE = 0.09  # pu, as in the core
-_POSITIVE = math.sqrt(2) / 3 * np.exp(1j * math.tau / 3 * np.arange(3))
+_POSITIVE = math.sqrt(2) / 3 * PHASE_ROTATIONS
 _TOLD_BANDWIDTHS, _TOLD_DAMPINGS, _TOLD_LAGS_S = 10, (0.4, 1.0, 3.0, 10.0), (0.0, 0.005, 0.03)
 _TOLD_REFINEMENTS, _TOLD_MOVES = (1.6, 1.2, 1.05), 6
 

@@ -5,7 +5,19 @@ from ._element import KINDS, Element
 from ._errors import InputError, check_known, file_errors, located, suggest
 from ._pcap import IPV4, IPV6, SAMPLED_VALUES, Pcap, is_pcap
 from ._reading import decode_text, fold, printable, read_bytes, read_text
-from ._series import PHASE_ROTATIONS, SAME_TIME, Estimates, Phasors, Reals, Record, Samples, Status, Truth
+from ._series import (
+    PHASE_ROTATIONS,
+    SAME_TIME,
+    Estimates,
+    Phasors,
+    Reals,
+    Record,
+    Samples,
+    Status,
+    Truth,
+    concatenated,
+    delay_steps,
+)
 from ._toml import load_toml
 from ._writing import partial_name, write_files
 
@@ -33,7 +45,9 @@ __all__ = [
     "Status",
     "Truth",
     "check_known",
+    "concatenated",
     "decode_text",
+    "delay_steps",
     "file_errors",
     "fold",
     "is_pcap",

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import enum
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -108,3 +108,16 @@ class Truth:
     t: Reals
     eta: Phasors
     events: tuple[float, ...] = ()
+
+
+def concatenated(pieces: Sequence[Estimates]) -> Estimates:
+    """The rows of these pieces, one after the other."""
+    first = pieces[0]
+    names = [field.name for field in fields(first) if isinstance(getattr(first, field.name), np.ndarray)]
+    columns: dict[str, Any] = {name: np.concatenate([getattr(piece, name) for piece in pieces]) for name in names}
+    return Estimates(**columns, extras={key: np.concatenate([p.extras[key] for p in pieces]) for key in first.extras})
+
+
+def delay_steps(delay_s: float, rate: float) -> int:
+    """A late neighbor's delay as the core rounds it."""
+    return int(np.float32(delay_s) * np.float32(rate) + np.float32(0.5))

@@ -1,5 +1,6 @@
 """The C core, as one estimator interface. See docs/python.md."""
 
+from etabus.common import delay_steps
 from etabus_hil import DeviceError, Link, LinkReport
 
 from ._arrays import Progress
@@ -12,7 +13,6 @@ from ._design import (
     USUAL_DAMPING,
     Design,
     check_method,
-    delay_steps,
     design,
     needs_samples,
     usual_bandwidth_hz,

@@ -83,11 +83,6 @@ def usual_bandwidth_hz(rate: float) -> float:
     return min(10.0, rate / 12)
 
 
-def delay_steps(delay_s: float, rate: float) -> int:
-    """A late neighbor's delay as the core rounds it."""
-    return int(np.float32(delay_s) * np.float32(rate) + np.float32(0.5))
-
-
 def check_method(method: str, numeric: str, bandwidth_hz: float | None, damping: float | None) -> Method:
     """The method, if these choices go with it. A file is not yet read."""
     found = find_method(method)

@@ -14,12 +14,12 @@ import msgspec
 import numpy as np
 
 from etabus.analysis import Operation, Setup, operations
-from etabus.common import SAME_TIME, Estimates, InputError, located
+from etabus.common import SAME_TIME, Estimates, InputError, concatenated, located
 from etabus.core import ROWS_A_CYCLE, TARGETS, DeviceError, Link, LinkReport, Progress, RunStopped
 from etabus.grid import Course, Event, Scenario, Sensors, Simulation, View, load_scenario
 
 from ._results import Action, Run, Trip
-from ._rig import Clock, EstimatorStation, IdealStation, Rig, Station, concatenated
+from ._rig import Clock, EstimatorStation, IdealStation, Rig, Station
 
 _MOST_ROWS = 64  # by which the grid runs ahead when no answer can reach it sooner
 
@@ -109,9 +109,8 @@ class _Loop:
         self.clock = clock
         self.stations: list[Station] = []
         self._armed = {relay.name for relay in scenario.relays if relay.on_trip}
-        self._tripped_events: list[
-            tuple[float, str, str, Event]
-        ] = []  # its time, its element, and its place in the file
+        # Each event is kept with its time, its element, and its place in the file.
+        self._tripped_events: list[tuple[float, str, str, Event]] = []
         self._last_trusted = dict.fromkeys(scenario.steered, 0.0)  # each converter's last trusted frequency
 
     def sensors(self) -> list[Sensors]:

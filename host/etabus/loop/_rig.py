@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from etabus.analysis import step_through
-from etabus.common import SAME_TIME, Bus, Estimates, InputError, Reals, Record
+from etabus.common import SAME_TIME, Bus, Estimates, InputError, Reals, Record, concatenated
 from etabus.core import ROWS_A_CYCLE, Estimator, LinkReport, Relay, RunStopped
 from etabus.grid import Scenario, Sensors, View
 from etabus.signals import Chain, Pmus, Sampler, Waveform
@@ -157,11 +155,3 @@ class IdealStation(Station):
         )
         voltage = np.abs(view.voltage[:, self.sensors.column])
         return self._kept(self._relay.decide(estimates, voltage) if self._relay else estimates)
-
-
-def concatenated(pieces: Sequence[Estimates]) -> Estimates:
-    """The rows of these pieces, one after the other."""
-    first = pieces[0]
-    names = [field.name for field in fields(first) if isinstance(getattr(first, field.name), np.ndarray)]
-    columns: dict[str, Any] = {name: np.concatenate([getattr(piece, name) for piece in pieces]) for name in names}
-    return Estimates(**columns, extras={key: np.concatenate([p.extras[key] for p in pieces]) for key in first.extras})

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from etabus.common import Bus, Channel, InputError, Phasors, Record, Samples, Truth, located
+from etabus.common import Bus, Channel, InputError, Phasors, Record, Samples, Truth, delay_steps, located
 
 from ._channel_names import heading_unit
 from ._clock_check import clock_notes
@@ -183,9 +183,9 @@ def read_channels(
 
 
 def _delayed(phasor: Phasors, resampler: Resampler, delay_s: float) -> Phasors:
-    """A captured neighbor in the rows that it would have reached live, with the delay rounded as the core rounds it."""
+    """A captured neighbor in the rows that it would have reached live."""
     steps = np.rint(resampler.t * resampler.rate)
-    wanted = steps - int(np.float32(delay_s) * np.float32(resampler.rate) + np.float32(0.5))
+    wanted = steps - delay_steps(delay_s, resampler.rate)
     rows = np.searchsorted(steps, wanted)
     return np.where(steps[rows] == wanted, phasor[rows], np.nan)
 

@@ -7,14 +7,11 @@ import os
 import shutil
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
-import numpy as np
-
 from etabus.c37118 import Frame
-from etabus.common import Estimates, InputError, file_errors, partial_name
+from etabus.common import InputError, concatenated, file_errors, partial_name
 from etabus.records import format_estimates
 
 from ._run import Batch
@@ -118,7 +115,7 @@ class CsvLog(_Log):
         batches, self._batches = self._batches, []
         if not batches:
             return
-        head, *lines = format_estimates(_concatenated([batch.estimates for batch in batches])).splitlines()
+        head, *lines = format_estimates(concatenated([batch.estimates for batch in batches])).splitlines()
         stamps = (row.tick / float(batch.rate) for batch in batches for row in batch.rows)
         text = "".join(f"{line},{stamp:.6f}\n" for line, stamp in zip(lines, stamps, strict=True))
         self._write(text if self._headed else f"{head},utc_s\n{text}")
@@ -153,9 +150,3 @@ class CaptureLog(_Log):
                 parts += (bytes(head), packet)
         self._file.write(b"".join(parts))
         self._headed = True
-
-
-def _concatenated(parts: list[Estimates]) -> Estimates:
-    arrays = [name for name, value in vars(parts[0]).items() if isinstance(value, np.ndarray)]
-    extras = {name: np.concatenate([part.extras[name] for part in parts]) for name in parts[0].extras}
-    return replace(parts[0], extras=extras, **{name: np.concatenate([vars(p)[name] for p in parts]) for name in arrays})
